@@ -1,0 +1,58 @@
+/* Observations to indices. A decoder never changes once made, so threads share it; each brings its
+ * own scratch memory. Decoding allocates nothing, and gives a valid index for any input. A
+ * codeword's result does not depend on the others in its batch. */
+#ifndef SFL_CODEC_DECODER_H
+#define SFL_CODEC_DECODER_H
+
+#include "codec/code.h"
+#include "codec/observation.h"
+
+typedef enum {
+    SFL_DECODER_AUTO, /* the quickest that is near maximum likelihood */
+    SFL_DECODER_FAST,
+    SFL_DECODER_LATTICE,
+    SFL_DECODER_ML,
+    SFL_DECODER_PAPER,
+} sfl_decoder_kind;
+
+/* In the order of the enum, then NULL. */
+extern const char *const sfl_decoder_names[];
+
+/* Enough for any decoder. Align it to SFL_ALIGNMENT; its contents need not last between calls. */
+#define SFL_DECODER_SCRATCH_BYTES ((size_t)1 << 20)
+
+typedef struct {
+    sfl_index index;
+    /* Log-likelihood lead over the best other codeword seen, in nats: small means doubtful. A
+     * search that stops early because the winner is clear gives its bound. */
+    float margin;
+} sfl_decision;
+
+typedef struct sfl_decoder sfl_decoder;
+
+/* `code` must outlive the decoder. Refuses a kind that cannot decode it, naming one that can. */
+sfl_status sfl_decoder_create(sfl_decoder **out, const sfl_code *code, sfl_decoder_kind kind,
+                              sfl_error *error);
+void sfl_decoder_destroy(sfl_decoder *decoder);
+
+/* The kind in use; never AUTO. */
+sfl_decoder_kind sfl_decoder_chosen(const sfl_decoder *decoder);
+
+/* Writes seen->count decisions. */
+void sfl_decode(const sfl_decoder *decoder, const sfl_observations *seen, void *scratch,
+                sfl_decision *decisions);
+
+/* Up to `most` candidates for codeword `which`, likeliest first; returns how many. The margin of
+ * each is how far it trails the first. Slower than sfl_decode. */
+size_t sfl_decode_list(const sfl_decoder *decoder, const sfl_observations *seen, size_t which,
+                       void *scratch, sfl_decision *list, size_t most);
+
+/* For codes with label_bits: log(P(0) / P(1)) of each index bit, lowest first, [count][bits]. */
+void sfl_decode_soft(const sfl_decoder *decoder, const sfl_observations *seen, void *scratch,
+                     float *llrs);
+
+/* The log-likelihood of `index` as codeword `which`, straight from its definition. */
+double sfl_likelihood(const sfl_code *code, const sfl_observations *seen, size_t which,
+                      sfl_index index);
+
+#endif

@@ -1,0 +1,12 @@
+/* The settings of `sflink bench`. */
+#ifndef SFL_CONFIG_OPTIONS_BENCH_H
+#define SFL_CONFIG_OPTIONS_BENCH_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    double warm_up_s;
+} sfl_bench_settings;
+
+#endif

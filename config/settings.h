@@ -1,0 +1,58 @@
+/* Every setting of a run. Flags override the INI file, which overrides the presets. */
+#ifndef SFL_CONFIG_SETTINGS_H
+#define SFL_CONFIG_SETTINGS_H
+
+#include <stdio.h>
+
+#include "common/status.h"
+#include "config/option.h"
+#include "config/options/bench.h"
+#include "config/options/code.h"
+#include "config/options/link.h"
+#include "config/options/sim.h"
+#include "phy/params.h"
+#include "radio/params.h"
+
+typedef struct {
+    sfl_command command;
+    const char *const *operands; /* the arguments that are not flags */
+    size_t operand_count;
+
+    bool help, json, dump_config;
+    const char *config_path;
+    const char *plot_path;
+    const char *csv_path;
+    int64_t seed;
+    int kernels; /* sfl_kernels */
+
+    sfl_phy_params phy;
+    sfl_radio_params radio;
+    sfl_link_settings link;
+    sfl_sim_settings sim;
+    sfl_code_settings code;
+    sfl_bench_settings bench;
+} sfl_settings;
+
+/* For the option table. */
+#define SFL_FIELD(member) offsetof(sfl_settings, member)
+
+/* Reads the arguments after the command's name, and the file that --config names. */
+sfl_status sfl_settings_create(sfl_settings **out, sfl_command command, int count,
+                               char *const *arguments, sfl_error *error);
+void sfl_settings_destroy(sfl_settings *settings);
+
+/* Whether a flag or an INI file set this option. */
+bool sfl_settings_given(const sfl_settings *settings, const char *name);
+
+/* The settings that a recording keeps so that it replays without flags, as INI text. The caller
+ * frees it; NULL if there is no memory. */
+char *sfl_settings_for_replay(const sfl_settings *settings);
+
+/* Applies such text wherever the user has not set the option. It can set nothing else. */
+sfl_status sfl_settings_apply_replay(sfl_settings *settings, const char *text, sfl_error *error);
+
+/* The options of the command, for --help; and the settings in force, as an INI file. */
+void sfl_settings_print_help(sfl_command command, FILE *out);
+void sfl_settings_dump(const sfl_settings *settings, FILE *out);
+
+#endif

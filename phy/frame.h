@@ -1,0 +1,63 @@
+/* What a frame says of itself, and what a receiver learns of one. */
+#ifndef SFL_PHY_FRAME_H
+#define SFL_PHY_FRAME_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/block.h"
+
+#define SFL_MAX_PAYLOAD 4095
+
+/* Sequence numbers wrap at 2 to this power. */
+#define SFL_SEQUENCE_BITS 20
+
+/* The values are part of the air format. */
+typedef enum {
+    SFL_FEC_NONE,
+    SFL_FEC_RS_7_8,
+    SFL_FEC_RS_3_4,
+    SFL_FEC_RS_1_2,
+    SFL_FEC_CONV_3_4,
+    SFL_FEC_CONV_1_2,
+} sfl_fec;
+
+/* In the order of the enum, then NULL. */
+extern const char *const sfl_fec_names[];
+
+typedef struct {
+    int code; /* for sfl_phy_code */
+    sfl_fec fec;
+    int payload_bytes; /* 1 to SFL_MAX_PAYLOAD */
+    uint32_t sequence;
+    bool is_pattern; /* the payload is the test pattern of this sequence number */
+} sfl_header;
+
+typedef enum {
+    SFL_FRAME_OK,
+    SFL_FRAME_BAD,          /* the payload failed its CRC */
+    SFL_FRAME_CUT,          /* samples went missing, or another frame took over, before its end */
+    SFL_FRAME_UNKNOWN_CODE, /* it uses a definition that this receiver was not given */
+} sfl_frame_outcome;
+
+/* Taps in a frame's channel estimate. */
+#define SFL_REPORTED_TAPS 32
+
+/* Powers are per used subcarrier, so signal over noise is the paper's rho on that antenna. */
+typedef struct {
+    float signal[SFL_ANTENNAS], noise[SFL_ANTENNAS]; /* by receive antenna */
+    float path_power[SFL_ANTENNAS][SFL_ANTENNAS];    /* [tx][rx]; sums over tx to `signal` */
+    float cfo;                                       /* cycles per sample */
+    float clock_ppm;                                 /* NAN if the frame is too short to tell */
+} sfl_frame_quality;
+
+typedef struct {
+    sfl_header header;
+    sfl_frame_outcome outcome;
+    int64_t start;   /* stream index of the first sample, lead-in included */
+    int64_t samples; /* to the end of the last payload symbol */
+    sfl_frame_quality quality;
+    const uint8_t *payload; /* best guess if BAD, NULL if CUT or UNKNOWN_CODE */
+} sfl_frame;
+
+#endif

@@ -1,0 +1,49 @@
+/* What transmitters and receivers share: the numerology, the codes and their decoders.
+ *
+ *     payload -> transmitter -> samples
+ *     samples -> demodulator -> slices -> frame decoder -> payload
+ *
+ * Create all of these from one thread, since FFTW's planner is not thread-safe. Afterwards each
+ * may run on a thread of its own, and none allocates. */
+#ifndef SFL_PHY_PHY_H
+#define SFL_PHY_PHY_H
+
+#include "codec/decoder.h"
+#include "phy/frame.h"
+#include "phy/params.h"
+
+#define SFL_MAX_LISTED_CODES 16
+
+typedef struct sfl_phy sfl_phy;
+
+/* Builds the codes listed in `params`, but no decoder. */
+sfl_status sfl_phy_create(sfl_phy **out, const sfl_phy_params *params, double rate_hz,
+                          sfl_error *error);
+void sfl_phy_destroy(sfl_phy *phy);
+
+/* A header names its code by a number below SFL_PHY_CODES: a named code's id, or a higher one for
+ * a listed definition. */
+#define SFL_PHY_CODES (SFL_CODE_IDS + SFL_MAX_LISTED_CODES)
+int sfl_phy_listed_count(const sfl_phy *phy);
+int sfl_phy_listed_code(const sfl_phy *phy, int position);
+
+/* NULL unless the code is listed or prepared. */
+const sfl_code *sfl_phy_code(const sfl_phy *phy, int code);
+
+/* Builds a code and its decoder, if they are not there yet. Frame decoders may be running on other
+ * codes meanwhile. A frame whose code is not prepared ends as SFL_FRAME_UNKNOWN_CODE. */
+sfl_status sfl_phy_prepare(sfl_phy *phy, int code, sfl_error *error);
+
+/* NULL unless the code is prepared. */
+const sfl_decoder *sfl_phy_decoder(const sfl_phy *phy, int code);
+
+/* Refuses a listed code and a FEC that cannot work together. */
+sfl_status sfl_phy_check_fec(const sfl_phy *phy, sfl_fec fec, sfl_error *error);
+
+/* Samples that a frame takes, from its lead-in to its tail. */
+int64_t sfl_phy_frame_samples(const sfl_phy *phy, const sfl_header *header);
+
+/* The variance of the white noise that gives 0 dB of SNR behind a channel of unit gain. */
+double sfl_phy_unit_noise(const sfl_phy *phy);
+
+#endif

@@ -1,0 +1,135 @@
+#include "radio/radio.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "radio/backend.h"
+
+#define DEFAULT_BLOCK_SAMPLES 4096
+
+typedef struct {
+    const char *name;
+    sfl_radio_opener *open; /* NULL if this build lacks it */
+    const char *package;    /* that would bring it */
+} scheme;
+
+static const scheme schemes[] = {
+    {"sim", sfl_emulator_open, NULL},
+    {"file", sfl_file_radio_open, NULL},
+#if SFL_HAVE_UHD
+    {"uhd", sfl_uhd_open, NULL},
+#else
+    {"uhd", NULL, "UHD (libuhd-dev)"},
+#endif
+#if SFL_HAVE_ZMQ
+    {"zmq", sfl_zmq_open, NULL},
+#else
+    {"zmq", NULL, "ZeroMQ (libzmq3-dev)"},
+#endif
+};
+
+static sfl_status open_backend(sfl_radio *radio, const sfl_radio_params *params,
+                               sfl_radio_role role, sfl_error *error)
+{
+    const char *address = params->file_count > 0 ? "file" : params->address;
+    const size_t length = strcspn(address, ":");
+    for (size_t i = 0; i < SFL_LENGTH(schemes); i++) {
+        const scheme *known = &schemes[i];
+        if (strlen(known->name) != length || strncasecmp(address, known->name, length) != 0) {
+            continue;
+        }
+        if (!known->open) {
+            return sfl_refuse(error,
+                              "--radio %s: this sflink was built without %s; install that and "
+                              "build again",
+                              address, known->package);
+        }
+        const char *argument = address + length + (address[length] == ':');
+        return known->open(radio, argument, params, role, error);
+    }
+    return sfl_refuse(error,
+                      "--radio %s: no such radio; use sim, file:PATH, uhd:DEVICE_ARGS or "
+                      "zmq:ADDR0,ADDR1",
+                      address);
+}
+
+sfl_status sfl_radio_open(sfl_radio **out, const sfl_radio_params *params, sfl_radio_role role,
+                          sfl_error *error)
+{
+    sfl_radio *radio = sfl_alloc(1, sizeof *radio);
+    if (!radio) {
+        return sfl_out_of_memory(error);
+    }
+    radio->next_time = -1;
+    radio->info = (sfl_radio_info){
+        .rate_hz = isnan(params->rate_hz) ? SFL_DEFAULT_RATE_HZ : params->rate_hz,
+        .freq_hz = params->freq_hz,
+        .rx_antennas = SFL_ANTENNAS,
+        .block_samples =
+            params->block_samples > 0 ? (size_t)params->block_samples : DEFAULT_BLOCK_SAMPLES,
+        .total_samples = -1,
+    };
+    const sfl_status status = open_backend(radio, params, role, error);
+    if (status != SFL_OK) {
+        sfl_error lesser;
+        sfl_radio_close(radio, &lesser);
+        return status;
+    }
+    *out = radio;
+    return SFL_OK;
+}
+
+sfl_status sfl_radio_close(sfl_radio *radio, sfl_error *error)
+{
+    const sfl_status status =
+        radio && radio->backend ? radio->backend->close(radio, error) : SFL_OK;
+    free(radio);
+    return status;
+}
+
+const sfl_radio_info *sfl_radio_describe(const sfl_radio *radio)
+{
+    return &radio->info;
+}
+
+const sfl_radio_counters *sfl_radio_counts(const sfl_radio *radio)
+{
+    return &radio->counters;
+}
+
+sfl_status sfl_radio_start(sfl_radio *radio, sfl_error *error)
+{
+    return radio->backend->start ? radio->backend->start(radio, error) : SFL_OK;
+}
+
+int64_t sfl_radio_now(const sfl_radio *radio)
+{
+    return radio->info.live ? radio->backend->now(radio) : 0;
+}
+
+sfl_status sfl_radio_send(sfl_radio *radio, sfl_block *block, const sfl_send_marks *marks,
+                          sfl_error *error)
+{
+    return radio->backend->send(radio, block, marks, error);
+}
+
+void sfl_radio_finish_sending(sfl_radio *radio)
+{
+    if (radio->backend->finish_sending) {
+        radio->backend->finish_sending(radio);
+    }
+}
+
+sfl_status sfl_radio_receive(sfl_radio *radio, sfl_block *block, bool *ended, sfl_error *error)
+{
+    *ended = false;
+    SFL_TRY(radio->backend->receive(radio, block, ended, error));
+    if (block->count > 0) {
+        if (radio->next_time >= 0 && block->time > radio->next_time) {
+            sfl_count(&radio->counters.samples_lost, block->time - radio->next_time);
+        }
+        radio->next_time = block->time + (int64_t)block->count;
+    }
+    return SFL_OK;
+}
