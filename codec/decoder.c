@@ -1,0 +1,111 @@
+#include "codec/decoder.h"
+
+#include <stdlib.h>
+
+#include "codec/decoders/method.h"
+
+const char *const sfl_decoder_names[] = {"auto", "fast", "lattice", "ml", "paper", NULL};
+
+struct sfl_decoder {
+    sfl_decoder_kind kind;
+    const sfl_decoder_method *method;
+    void *state;
+};
+
+static sfl_decoder_kind choose_kind(const sfl_code *code, sfl_decoder_kind asked)
+{
+    const sfl_family family = sfl_code_describe(code)->family;
+    if (family != SFL_FAMILY_SPHERICAL && family != SFL_FAMILY_CAYLEY) {
+        return SFL_DECODER_ML;
+    }
+    if (asked == SFL_DECODER_AUTO) {
+        return sfl_code_table(code) ? SFL_DECODER_FAST : SFL_DECODER_LATTICE;
+    }
+    return asked;
+}
+
+static const sfl_decoder_method *const methods[] = {
+    [SFL_DECODER_FAST] = &sfl_ml_method,
+    [SFL_DECODER_LATTICE] = &sfl_ml_method,
+    [SFL_DECODER_ML] = &sfl_ml_method,
+    [SFL_DECODER_PAPER] = &sfl_ml_method,
+};
+
+sfl_status sfl_decoder_create(sfl_decoder **out, const sfl_code *code, sfl_decoder_kind kind,
+                              sfl_error *error)
+{
+    sfl_decoder *decoder = calloc(1, sizeof *decoder);
+    if (!decoder) {
+        return sfl_out_of_memory(error);
+    }
+    decoder->kind = choose_kind(code, kind);
+    decoder->method = methods[decoder->kind];
+    const sfl_status status = decoder->method->create(&decoder->state, code, error);
+    if (status != SFL_OK) {
+        free(decoder);
+        return status;
+    }
+    *out = decoder;
+    return SFL_OK;
+}
+
+void sfl_decoder_destroy(sfl_decoder *decoder)
+{
+    if (decoder) {
+        decoder->method->destroy(decoder->state);
+        free(decoder);
+    }
+}
+
+sfl_decoder_kind sfl_decoder_chosen(const sfl_decoder *decoder)
+{
+    return decoder->kind;
+}
+
+void sfl_decode(const sfl_decoder *decoder, const sfl_observations *seen, void *scratch,
+                sfl_decision *decisions)
+{
+    decoder->method->decode(decoder->state, seen, scratch, decisions);
+}
+
+size_t sfl_decode_list(const sfl_decoder *decoder, const sfl_observations *seen, size_t which,
+                       void *scratch, sfl_decision *list, size_t most)
+{
+    return most ? decoder->method->list(decoder->state, seen, which, scratch, list, most) : 0;
+}
+
+void sfl_decode_soft(const sfl_decoder *decoder, const sfl_observations *seen, void *scratch,
+                     float *llrs)
+{
+    if (decoder->method->soft) {
+        decoder->method->soft(decoder->state, seen, scratch, llrs);
+    }
+}
+
+double sfl_likelihood(const sfl_code *code, const sfl_observations *seen, size_t which,
+                      sfl_index index)
+{
+    const sfl_code_info *info = sfl_code_describe(code);
+    const int nt = info->nt;
+    sfl_cf word[SFL_MAX_K * SFL_MAX_NT];
+    sfl_code_encode(code, index, word);
+
+    const size_t stride = seen->stride;
+    const float *value = seen->planes + which;
+    double sum = 0;
+    for (int k = 0; k < info->K; k++) {
+        const sfl_cf *phi = word + k * nt;
+        for (int j = 0; j < nt; j++, value += 2 * stride) {
+            sum += 2 * creal((sfl_cd)phi[j] * CMPLX(value[0], -value[stride]));
+        }
+        for (int j = 0; j < nt; j++, value += stride) {
+            sum -= creal((sfl_cd)phi[j] * conj(phi[j])) * value[0];
+        }
+        for (int i = 0; i < nt; i++) {
+            for (int j = i + 1; j < nt; j++, value += 2 * stride) {
+                sum -= 2 * creal(phi[i] * CMPLX(value[0], value[stride]) * conj(phi[j]));
+            }
+        }
+    }
+    return sum;
+}

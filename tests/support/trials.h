@@ -1,0 +1,38 @@
+/* Random codewords sent through a random channel, as a decoder sees them. */
+#ifndef SFL_TESTS_TRIALS_H
+#define SFL_TESTS_TRIALS_H
+
+#include "codec/decoder.h"
+
+/* Every codeword gets a fresh draw of Rayleigh taps of equal power. With only the first two
+ * members set, this is the paper's channel. */
+typedef struct {
+    double snr_db;
+    int nr;
+    int taps;     /* 0 for the code's L */
+    int fft_size; /* 0 for the code's K; 64 puts the codeword on K neighbours out of 64 */
+    /* 0 to 1: how much of antenna 0's path every other transmit antenna shares */
+    double correlation;
+    double last_antenna_db; /* gain of the last transmit antenna; -INFINITY is a dead one */
+} trial_channel;
+
+typedef struct {
+    const sfl_code *code;
+    sfl_observations seen;
+    sfl_index *sent;         /* [seen.count] */
+    sfl_decision *decisions; /* [seen.count], from the last trials_errors */
+    void *scratch;           /* for a decoder */
+} trials;
+
+/* Trial n depends only on the seed and n. */
+trials trials_draw(const sfl_code *code, trial_channel channel, size_t count, uint64_t seed);
+void trials_free(trials *drawn);
+
+/* Decodes them all, and counts the wrong ones. */
+size_t trials_errors(trials *drawn, const sfl_decoder *decoder);
+
+/* Each ends the test if it fails. */
+sfl_code *trials_code(const char *text);
+sfl_decoder *trials_decoder(const sfl_code *code, sfl_decoder_kind kind);
+
+#endif
