@@ -19,6 +19,11 @@ typedef struct sfl_ring sfl_ring;
 sfl_status sfl_ring_create(sfl_ring **out, size_t slots, size_t slot_bytes, sfl_error *error);
 void sfl_ring_destroy(sfl_ring *ring);
 
+/* Waking a thread costs as much as the work in a small slot. So a producer that has filled the ring
+ * sleeps until half of it is free, or for 2 ms. Called before use, this makes the consumer wait
+ * likewise for half a ring of work. */
+void sfl_ring_favour_throughput(sfl_ring *ring);
+
 /* Producer: the next free slot, the same one until it is published. NULL if the ring stays full
  * for the timeout, or is closed. */
 void *sfl_ring_claim(sfl_ring *ring, int64_t timeout_ns);

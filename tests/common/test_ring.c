@@ -29,10 +29,13 @@ static void *produce(void *ring)
 static void neither_loses_nor_reorders(void **state)
 {
     (void)state;
-    for (size_t slots = 4; slots <= 1024; slots *= 16) {
+    for (size_t slots = 4; slots <= 1024; slots *= 4) {
         sfl_error error;
         sfl_ring *ring;
         require_ok(sfl_ring_create(&ring, slots, WORDS * sizeof(uint64_t), &error));
+        if (slots == 16 || slots == 256) {
+            sfl_ring_favour_throughput(ring);
+        }
         pthread_t producer;
         assert_int_equal(pthread_create(&producer, NULL, produce, ring), 0);
         uint64_t received = 0;
