@@ -3,7 +3,10 @@
 #ifndef SFL_CONFIG_OPTION_H
 #define SFL_CONFIG_OPTION_H
 
+#include <stdbool.h>
 #include <stddef.h>
+
+#include "common/memory.h"
 
 typedef enum {
     SFL_LINK = 1 << 0,
@@ -30,13 +33,15 @@ typedef struct {
     const char *name;  /* the flag without its dashes, and the INI key */
     unsigned commands; /* sfl_command bits */
     sfl_option_type type;
-    size_t offset;      /* of its field in sfl_settings */
-    const char *value;  /* what --help calls the value: HZ, FILE */
-    const char *preset; /* the default as a user would type it, or NULL for unset */
-    const char *unit;   /* that a number may end in: Hz, dB, s; or NULL */
-    double min, max;
+    size_t offset;              /* of its field in sfl_settings */
+    const char *value;          /* what --help calls the value: HZ, FILE */
+    const char *preset;         /* the default as a user would type it, or NULL for unset */
+    const char *unit;           /* that a number may end in: Hz, dB, s; or NULL */
+    double min, max;            /* of a number; both 0 for no limits */
     const char *const *choices; /* ends in NULL */
     const char *help;           /* one sentence, without a full stop */
+    bool for_replay;            /* a recording keeps it; never a path, or anything that transmits */
+    bool flag_only;             /* has no meaning in an INI file */
 } sfl_option;
 
 typedef struct {
@@ -45,5 +50,10 @@ typedef struct {
     const sfl_option *options;
     size_t count;
 } sfl_option_group;
+
+#define SFL_OPTION_GROUP(title, section, options)                                                  \
+    {                                                                                              \
+        title, section, options, SFL_LENGTH(options)                                               \
+    }
 
 #endif

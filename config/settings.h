@@ -31,15 +31,24 @@ typedef struct {
     sfl_sim_settings sim;
     sfl_code_settings code;
     sfl_bench_settings bench;
+
+    struct sfl_entry *entries; /* what was given, and where; see config/value.h */
 } sfl_settings;
 
 /* For the option table. */
 #define SFL_FIELD(member) offsetof(sfl_settings, member)
 
-/* Reads the arguments after the command's name, and the file that --config names. */
+/* Reads the arguments after the command's name, and the file that --config names. With --help
+ * among them the rest are not read. The arguments must outlive the settings. */
 sfl_status sfl_settings_create(sfl_settings **out, sfl_command command, int count,
                                char *const *arguments, sfl_error *error);
 void sfl_settings_destroy(sfl_settings *settings);
+
+#define SFL_MAX_INI_BYTES 1000000
+
+/* Applies the text of an INI file, as sfl_text_decode gives it. Messages call it `name`. */
+sfl_status sfl_settings_read_ini(sfl_settings *settings, const char *text, const char *name,
+                                 sfl_error *error);
 
 /* Whether a flag or an INI file set this option. */
 bool sfl_settings_given(const sfl_settings *settings, const char *name);

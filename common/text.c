@@ -1,0 +1,160 @@
+#include "common/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <iconv.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/number.h"
+#include "common/numeric.h"
+
+#define UTF8_MARK "\xef\xbb\xbf"
+/* The most UTF-8 that one byte of any source encoding becomes. */
+#define MAX_GROWTH 3
+#define MAX_WORD 63
+
+/* Without a mark, wide text shows by the zero bytes of its first character, which is ASCII in
+ * every format read here. NULL for text of single bytes. */
+static const char *wide_encoding(const uint8_t *bytes, size_t size)
+{
+    if (size < 2) {
+        return NULL;
+    }
+    const bool little = (bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1]);
+    const bool big = (bytes[0] == 0xfe && bytes[1] == 0xff) || (!bytes[0] && bytes[1]);
+    if (size >= 4 && little && !bytes[2] && !bytes[3]) {
+        return "UTF-32LE";
+    }
+    if (size >= 4 && !bytes[0] && !bytes[1]) {
+        return "UTF-32BE";
+    }
+    return little ? "UTF-16LE" : big ? "UTF-16BE" : NULL;
+}
+
+/* False unless the bytes are text in this encoding. `text` has room for them and a terminator. */
+static bool convert(char *text, const void *bytes, size_t size, const char *encoding)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1) {
+        return false;
+    }
+    /* iconv takes its input as char ** but does not write to it. */
+    union {
+        const void *given;
+        char *taken;
+    } in = {bytes};
+    char *end = text;
+    size_t room = size * MAX_GROWTH;
+    iconv(converter, &in.taken, &size, &end, &room);
+    iconv_close(converter);
+    *end = '\0';
+    return size == 0 && text + strlen(text) == end;
+}
+
+static void drop_mark_and_returns(char *text)
+{
+    const char *from = text;
+    while (strncmp(from, UTF8_MARK, strlen(UTF8_MARK)) == 0) {
+        from += strlen(UTF8_MARK);
+    }
+    for (; *from; from++) {
+        if (*from != '\r') {
+            *text++ = *from;
+        } else if (from[1] != '\n') {
+            *text++ = '\n';
+        }
+    }
+    *text = '\0';
+}
+
+sfl_status sfl_text_decode(char **text, const void *bytes, size_t size, const char *name,
+                           sfl_error *error)
+{
+    *text = NULL;
+    char *utf8 = calloc(size + 1, MAX_GROWTH);
+    if (!utf8) {
+        return sfl_out_of_memory(error);
+    }
+    const char *wide = wide_encoding(bytes, size);
+    const bool is_text =
+        wide ? convert(utf8, bytes, size, wide)
+             : convert(utf8, bytes, size, "UTF-8") || convert(utf8, bytes, size, "WINDOWS-1252");
+    if (!is_text) {
+        free(utf8);
+        return sfl_refuse(error, "%s: this is not text; check the path, or save it as UTF-8", name);
+    }
+    drop_mark_and_returns(utf8);
+    *text = utf8;
+    return SFL_OK;
+}
+
+sfl_status sfl_text_read(char **text, const char *path, size_t max_bytes, sfl_error *error)
+{
+    *text = NULL;
+    FILE *file = fopen(path, "rbe");
+    if (!file) {
+        return sfl_refuse(error, "%s: cannot open it: %s", path, strerror(errno));
+    }
+    /* Pages that the file does not reach are never touched, so a generous limit costs nothing. */
+    char *bytes = malloc(max_bytes + 1);
+    const size_t size = bytes ? fread(bytes, 1, max_bytes + 1, file) : 0;
+    sfl_status status;
+    if (!bytes) {
+        status = sfl_out_of_memory(error);
+    } else if (ferror(file)) {
+        status = sfl_refuse(error, "%s: cannot read it: %s", path, strerror(errno));
+    } else if (size > max_bytes) {
+        status = sfl_refuse(error, "%s: larger than the limit of %s bytes; check the path", path,
+                            sfl_format_number((double)max_bytes).text);
+    } else {
+        status = sfl_text_decode(text, bytes, size, path, error);
+    }
+    free(bytes);
+    fclose(file);
+    return status;
+}
+
+char *sfl_text_trim(char *text)
+{
+    size_t length = strlen(text);
+    while (length > 0 && isspace((unsigned char)text[length - 1])) {
+        text[--length] = '\0';
+    }
+    while (isspace((unsigned char)*text)) {
+        text++;
+    }
+    return text;
+}
+
+static bool same_letter(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+int sfl_text_distance(const char *a, const char *b)
+{
+    const int rows = (int)strnlen(a, MAX_WORD);
+    const int columns = (int)strnlen(b, MAX_WORD);
+    /* edits[i][j] turns the first i letters of a into the first j of b. */
+    int edits[MAX_WORD + 1][MAX_WORD + 1] = {{0}};
+    for (int i = 0; i <= rows; i++) {
+        for (int j = 0; j <= columns; j++) {
+            if (i == 0 || j == 0) {
+                edits[i][j] = i + j;
+                continue;
+            }
+            int best = SFL_MIN(edits[i - 1][j], edits[i][j - 1]) + 1;
+            best = SFL_MIN(best, edits[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]));
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1])) {
+                best = SFL_MIN(best, edits[i - 2][j - 2] + 1);
+            }
+            edits[i][j] = best;
+        }
+    }
+    return edits[rows][columns];
+}

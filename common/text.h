@@ -1,0 +1,25 @@
+/* Text files as editors on any system save them. */
+#ifndef SFL_COMMON_TEXT_H
+#define SFL_COMMON_TEXT_H
+
+#include <stddef.h>
+
+#include "common/status.h"
+
+/* Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, into one string of UTF-8 with
+ * no mark, whose lines end in \n. Any other bytes are taken as Windows-1252. Refuses binary data,
+ * calling it `name`. The caller frees *text. */
+sfl_status sfl_text_decode(char **text, const void *bytes, size_t size, const char *name,
+                           sfl_error *error);
+
+/* The same for a file, which may be a pipe. Refuses one of more than `max_bytes`. */
+sfl_status sfl_text_read(char **text, const char *path, size_t max_bytes, sfl_error *error);
+
+/* Cuts white space from both ends, in place; returns the new start. */
+char *sfl_text_trim(char *text);
+
+/* Edits from one word to the other, whatever their case, for "did you mean". Swapping two
+ * neighbours is one edit. Only the first 63 bytes count. */
+int sfl_text_distance(const char *a, const char *b);
+
+#endif

@@ -1,0 +1,75 @@
+/* Settings as INI text that reads back the same. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "config/settings.h"
+#include "config/table.h"
+#include "config/value.h"
+
+/* Quotes keep spaces and comment marks; a quote inside them is doubled. */
+static void write_key(const char *name, const char *value, FILE *out)
+{
+    if (!strpbrk(value, " \t\v\f;#\"'")) {
+        fprintf(out, "%s = %s\n", name, value);
+        return;
+    }
+    fprintf(out, "%s = \"", name);
+    for (; *value; value++) {
+        if (*value == '"') {
+            fputc('"', out);
+        }
+        fputc(*value, out);
+    }
+    fputs("\"\n", out);
+}
+
+void sfl_settings_dump(const sfl_settings *settings, FILE *out)
+{
+    fprintf(out, "; Settings of `sflink %s`, for --config. Options that are unset are comments.\n",
+            sfl_command_names(settings->command).text);
+    for (const sfl_option_group *const *group = sfl_option_groups; *group; group++) {
+        bool has_heading = false;
+        for (size_t i = 0; i < (*group)->count; i++) {
+            const sfl_option *option = &(*group)->options[i];
+            if (!(option->commands & settings->command) || option->flag_only) {
+                continue;
+            }
+            if (!has_heading) {
+                fprintf(out, "\n[%s]\n", (*group)->section);
+                has_heading = true;
+            }
+            sfl_number_text room;
+            const char *value = sfl_value_text(settings, option, &room);
+            if (value) {
+                write_key(option->name, value, out);
+            } else {
+                fprintf(out, "; %s = %s\n", option->name, option->value);
+            }
+        }
+    }
+}
+
+char *sfl_settings_for_replay(const sfl_settings *settings)
+{
+    char *text = NULL;
+    size_t size;
+    FILE *out = open_memstream(&text, &size);
+    if (!out) {
+        return NULL;
+    }
+    const sfl_option *option;
+    for (size_t i = 0; (option = sfl_option_at(i)); i++) {
+        if (option->for_replay && (option->commands & settings->command)) {
+            sfl_number_text room;
+            const char *value = sfl_value_text(settings, option, &room);
+            if (value) {
+                write_key(option->name, value, out);
+            }
+        }
+    }
+    if (fclose(out) != 0) {
+        free(text);
+        return NULL;
+    }
+    return text;
+}
