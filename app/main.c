@@ -1,4 +1,122 @@
-int main(void)
+/* Picks the command, reads its settings, runs it and turns its status into the exit code. */
+#include <errno.h>
+#include <string.h>
+
+#include "app/commands.h"
+#include "common/cpu.h"
+#include "common/memory.h"
+
+typedef struct {
+    const char *name;
+    sfl_command id;
+    sfl_status (*run)(sfl_settings *settings, sfl_error *error);
+    const char *operands;
+    const char *job;
+    const char *example;
+} command;
+
+static const command commands[] = {
+    {"link", SFL_LINK, sfl_command_stream, "", "Run both ends of a link in one process",
+     "sflink link --channel rayleigh:2 --snr 12"},
+    {"tx", SFL_TX, sfl_command_stream, " --radio RADIO", "Transmit through a radio or to a file",
+     "sflink tx --radio file:burst.sigmf-meta --in message.txt"},
+    {"rx", SFL_RX, sfl_command_stream, " {--radio RADIO | FILE...}",
+     "Receive live, or replay a recording", "sflink rx burst.sigmf-meta --out copy.txt"},
+    {"code", SFL_CODE, sfl_command_code, " [CODE]", "List the named codes, or describe one",
+     "sflink code k12-1.95 --export codebook.npy"},
+    {"sim", SFL_SIM, sfl_command_sim, "", "Simulate error rate against SNR",
+     "sflink sim --code k12-1.95,alamouti-8psk --snr 4:2:12"},
+    {"bench", SFL_BENCH, sfl_command_bench, "", "Measure latency and throughput",
+     "sflink bench --rate 10M --plot latency.svg"},
+};
+
+static void print_overview(FILE *out)
 {
-    return 0;
+    fputs("sflink: a real-time 2x2 MIMO-OFDM link with spherical space-frequency codes\n\n"
+          "Usage: sflink COMMAND [OPTIONS]\n\nCommands:\n",
+          out);
+    for (size_t i = 0; i < SFL_LENGTH(commands); i++) {
+        fprintf(out, "  %-6s %s\n", commands[i].name, commands[i].job);
+    }
+    fputs("\n`sflink COMMAND --help` lists its options, and `sflink --version` gives the release.\n"
+          "`sflink link` alone runs for 5 s over the emulated radio.\n\n"
+          "Exit status: 0 done; 1 failed while running; 2 bad flag, setting or input file;\n"
+          "3 no frame was decoded.\n",
+          out);
+}
+
+static void print_help(const command *chosen)
+{
+    printf("%s.\n\nUsage:   sflink %s%s [OPTIONS]\nExample: %s\n", chosen->job, chosen->name,
+           chosen->operands, chosen->example);
+    sfl_settings_print_help(chosen->id, stdout);
+}
+
+static const command *find_command(const char *name)
+{
+    for (size_t i = 0; i < SFL_LENGTH(commands); i++) {
+        if (strcmp(commands[i].name, name) == 0) {
+            return &commands[i];
+        }
+    }
+    return NULL;
+}
+
+static sfl_status run(const command *chosen, sfl_settings *settings, sfl_error *error)
+{
+    if (settings->help) {
+        print_help(chosen);
+        return SFL_OK;
+    }
+    if (settings->dump_config) {
+        sfl_settings_dump(settings, stdout);
+        return SFL_OK;
+    }
+    SFL_TRY(sfl_kernels_force((sfl_kernels)settings->kernels, error));
+    return chosen->run(settings, error);
+}
+
+static sfl_status dispatch(int count, char **arguments, sfl_error *error)
+{
+    if (count == 0) {
+        print_overview(stderr);
+        return sfl_refuse(error, "no command given");
+    }
+    const char *word = arguments[0];
+    if (strcmp(word, "--version") == 0) {
+        puts("sflink " SFLINK_VERSION);
+        return SFL_OK;
+    }
+    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
+        const command *topic = count > 1 ? find_command(arguments[1]) : NULL;
+        if (topic) {
+            print_help(topic);
+        } else {
+            print_overview(stdout);
+        }
+        return SFL_OK;
+    }
+    const command *chosen = find_command(word);
+    if (!chosen) {
+        return sfl_refuse(error, "%s: no such command; start with link, tx, rx, code, sim or bench",
+                          word);
+    }
+    sfl_settings *settings;
+    SFL_TRY(sfl_settings_create(&settings, chosen->id, count - 1, arguments + 1, error));
+    const sfl_status status = run(chosen, settings, error);
+    sfl_settings_destroy(settings);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    sfl_error error = {""};
+    sfl_status status = dispatch(argc - 1, argv + 1, &error);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == SFL_OK) {
+        status = sfl_fail(&error, "cannot write to standard output: %s", strerror(errno));
+    }
+    if (status != SFL_OK) {
+        fprintf(stderr, "sflink: %s\n", error.message);
+    }
+    return (int)status;
 }

@@ -14,6 +14,13 @@ static const sfl_option options[] = {
         .max = 3600,
         .help = "Time at the start that is not measured",
     },
+    {
+        .name = "latency-only",
+        .commands = SFL_BENCH,
+        .type = SFL_OPTION_SWITCH,
+        .offset = SFL_FIELD(bench.latency_only),
+        .help = "Skip the throughput runs and the search for the highest rate",
+    },
 };
 
 const sfl_option_group sfl_bench_options = SFL_OPTION_GROUP("Benchmark", "bench", options);

@@ -3,10 +3,10 @@
 #define SFL_CONFIG_OPTIONS_BENCH_H
 
 #include <stdbool.h>
-#include <stdint.h>
 
 typedef struct {
     double warm_up_s;
+    bool latency_only;
 } sfl_bench_settings;
 
 #endif
