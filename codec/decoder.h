@@ -19,7 +19,7 @@ typedef enum {
 extern const char *const sfl_decoder_names[];
 
 /* Enough for any decoder. Align it to SFL_ALIGNMENT; its contents need not last between calls. */
-#define SFL_DECODER_SCRATCH_BYTES ((size_t)1 << 20)
+#define SFL_DECODER_SCRATCH_BYTES ((size_t)4 << 20)
 
 typedef struct {
     sfl_index index;
