@@ -1,0 +1,79 @@
+#include "phy/payload/viterbi.h"
+
+#include <string.h>
+
+#include "phy/payload/bits.h"
+
+/* A handicap that no start from another state makes up on real input. */
+#define WRONG_START (-16 * SFL_MAX_SOFT_BIT)
+
+void sfl_trellis_reset(sfl_trellis *trellis)
+{
+    for (int state = 0; state < SFL_CONV_STATES; state++) {
+        trellis->metrics[state] = state == 0 ? 0 : WRONG_START;
+    }
+    for (unsigned i = 0; i < SFL_CONV_BUTTERFLIES; i++) {
+        trellis->signs[0][i] = sfl_conv_output(2 * i) & 1 ? -1 : 1;
+        trellis->signs[1][i] = sfl_conv_output(2 * i) & 2 ? -1 : 1;
+    }
+}
+
+/* Bytes of 0 or 1 to bits: the product gathers eight of them in its top byte. */
+static uint64_t gather_bits(const uint8_t flags[SFL_CONV_STATES])
+{
+    uint64_t bits = 0;
+    for (int i = 0; i < SFL_CONV_STATES; i += 8) {
+        bits |= sfl_load_word(flags + i) * 0x0102040810204080U >> 56 << i;
+    }
+    return bits;
+}
+
+static uint64_t advance(sfl_trellis *trellis, int16_t soft_a, int16_t soft_b)
+{
+    int16_t next[SFL_CONV_STATES];
+    uint8_t from_high[SFL_CONV_STATES];
+    for (int i = 0; i < SFL_CONV_BUTTERFLIES; i++) {
+        const int branch = trellis->signs[0][i] * soft_a + trellis->signs[1][i] * soft_b;
+        const int16_t low = trellis->metrics[i];
+        const int16_t high = trellis->metrics[SFL_CONV_BUTTERFLIES + i];
+        const int16_t even_low = (int16_t)(low + branch);
+        const int16_t even_high = (int16_t)(high - branch);
+        const int16_t odd_low = (int16_t)(low - branch);
+        const int16_t odd_high = (int16_t)(high + branch);
+        next[2 * i] = SFL_MAX(even_high, even_low);
+        next[2 * i + 1] = SFL_MAX(odd_high, odd_low);
+        from_high[i] = even_high > even_low;
+        from_high[SFL_CONV_BUTTERFLIES + i] = odd_high > odd_low;
+    }
+    memcpy(trellis->metrics, next, sizeof next);
+    return gather_bits(from_high);
+}
+
+void sfl_viterbi_plain(sfl_trellis *trellis, const int16_t *soft, size_t steps, uint64_t *choices)
+{
+    for (size_t step = 0; step < steps; step++) {
+        if (step % SFL_VITERBI_RUN == 0) {
+            const int16_t level = trellis->metrics[0];
+            for (int state = 0; state < SFL_CONV_STATES; state++) {
+                trellis->metrics[state] = (int16_t)(trellis->metrics[state] - level);
+            }
+        }
+        choices[step] = advance(trellis, soft[2 * step], soft[2 * step + 1]);
+    }
+}
+
+/* Going back, each choice is the input bit of six steps before. */
+void sfl_viterbi_trace(const uint64_t *choices, uint8_t *bytes, size_t count)
+{
+    unsigned state = 0;
+    while (count-- > 0) {
+        unsigned byte = 0;
+        for (int bit = 7; bit >= 0; bit--) {
+            const uint64_t step = choices[8 * count + bit + SFL_CONV_MEMORY];
+            const unsigned oldest = step >> (state / 2 + state % 2 * SFL_CONV_BUTTERFLIES) & 1;
+            state = state / 2 + oldest * SFL_CONV_BUTTERFLIES;
+            byte = 2 * byte + oldest;
+        }
+        bytes[count] = (uint8_t)byte;
+    }
+}

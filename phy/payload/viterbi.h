@@ -1,0 +1,44 @@
+/* The K = 7 convolutional code with generators 133 and 171 (octal), and its Viterbi decoder.
+ *
+ * A state is the last six input bits, the newest lowest. States i and i + 32 lead to 2i and 2i + 1.
+ * Path metrics have 16 bits: fading spreads soft bits over a range that 8 would flatten. */
+#ifndef SFL_PHY_PAYLOAD_VITERBI_H
+#define SFL_PHY_PAYLOAD_VITERBI_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define SFL_CONV_MEMORY 6
+#define SFL_CONV_STATES 64
+#define SFL_CONV_BUTTERFLIES 32
+
+/* Metrics differ by at most 6 steps of 4 such values, and drift by 2 a step. So they fit 16 bits
+ * if they are brought back to zero after a run of this many steps. */
+#define SFL_MAX_SOFT_BIT 511
+#define SFL_VITERBI_RUN 16
+
+/* The two coded bits, A in bit 0 and B in bit 1, for the last seven inputs, the newest lowest. */
+static inline unsigned sfl_conv_output(unsigned inputs)
+{
+    return (unsigned)(__builtin_parity(inputs & 0155) | __builtin_parity(inputs & 0117) << 1);
+}
+
+typedef struct {
+    _Alignas(64) int16_t metrics[SFL_CONV_STATES];
+    /* +1 or -1 for A and B on the branch from i to 2i. The other three follow by symmetry. */
+    int16_t signs[2][SFL_CONV_BUTTERFLIES];
+} sfl_trellis;
+
+/* Starts in state 0. */
+void sfl_trellis_reset(sfl_trellis *trellis);
+
+/* Takes `soft` as [steps][2], positive for a 0. In the choices of a step, bit i is set if state 2i
+ * came from i + 32, and bit 32 + i likewise for state 2i + 1. */
+typedef void sfl_viterbi_kernel(sfl_trellis *trellis, const int16_t *soft, size_t steps,
+                                uint64_t *choices);
+sfl_viterbi_kernel sfl_viterbi_plain, sfl_viterbi_avx2, sfl_viterbi_avx512;
+
+/* The inputs on the best path that ends in state 0, SFL_CONV_MEMORY steps after the last byte. */
+void sfl_viterbi_trace(const uint64_t *choices, uint8_t *bytes, size_t count);
+
+#endif
