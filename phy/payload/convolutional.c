@@ -13,8 +13,7 @@
 #define WORD_STEP 257
 
 #define MAX_BLOCK_BITS (BLOCK_WORDS * SFL_MAX_WORD_BITS)
-#define MAX_STEPS (8 * (SFL_MAX_PAYLOAD + SFL_CRC_BYTES) + SFL_CONV_MEMORY)
-#define SOFT_UNITS_PER_NAT 8
+#define MAX_STEPS SFL_CONV_STEPS(SFL_MAX_PAYLOAD + SFL_CRC_BYTES)
 
 /* Of the coded bits A0 B0 A1 B1 A2 B2, rate 3/4 sends these four. Rate 1/2 sends them all. */
 #define PERIOD_BITS 6
@@ -26,7 +25,7 @@ typedef struct {
     sfl_viterbi_kernel *viterbi;
     int word_bits;
     bool is_punctured;
-    size_t steps; /* message bits, and the zeros that end in state 0 */
+    size_t message_bytes;
     sfl_split words;
     size_t bits_sent, steps_done;
 
@@ -50,7 +49,7 @@ static size_t before_puncturing(const convolutional *self, size_t n)
 
 static size_t count_words(const sfl_payload_shape *shape)
 {
-    const size_t steps = shape->message_bits + SFL_CONV_MEMORY;
+    const size_t steps = SFL_CONV_STEPS(shape->message_bits / 8);
     const size_t bits = shape->fec == SFL_FEC_CONV_3_4 ? sfl_divide_up(4 * steps, 3) : 2 * steps;
     return sfl_divide_up(bits, shape->word_bits);
 }
@@ -60,7 +59,7 @@ static void begin(void *state, const sfl_payload_shape *shape)
     convolutional *self = state;
     self->word_bits = shape->word_bits;
     self->is_punctured = shape->fec == SFL_FEC_CONV_3_4;
-    self->steps = shape->message_bits + SFL_CONV_MEMORY;
+    self->message_bytes = shape->message_bits / 8;
     self->words = sfl_split_evenly(count_words(shape), BLOCK_WORDS);
     self->bits_sent = 0;
     self->steps_done = 0;
@@ -97,31 +96,15 @@ static void plan_interleaver(convolutional *self, size_t words)
     }
 }
 
-/* Runs the encoder until `steps` are done. After the message its input is zero. */
-static void convolve(convolutional *self, const uint8_t *message, size_t steps)
-{
-    const size_t message_bits = self->steps - SFL_CONV_MEMORY;
-    unsigned inputs = 0;
-    /* The steps before these only refill the encoder's memory. */
-    const size_t first = self->steps_done - SFL_MIN(self->steps_done, SFL_CONV_MEMORY);
-    for (size_t step = first; step < steps; step++) {
-        inputs = 2 * inputs + (step < message_bits ? message[step / 8] >> step % 8 & 1 : 0);
-        if (step >= self->steps_done) {
-            const unsigned output = sfl_conv_output(inputs);
-            self->coded[2 * step] = (int16_t)(output & 1);
-            self->coded[2 * step + 1] = (int16_t)(output >> 1);
-        }
-    }
-    self->steps_done = steps;
-}
-
 static void encode(void *state, sfl_bits *message, sfl_index *indices)
 {
     convolutional *self = state;
     const size_t words = sfl_split_take(&self->words);
     const size_t bits = words * self->word_bits;
     plan_interleaver(self, words);
-    convolve(self, message->bytes, before_puncturing(self, self->bits_sent + bits - 1) / 2 + 1);
+    const size_t done = self->steps_done;
+    self->steps_done = before_puncturing(self, self->bits_sent + bits - 1) / 2 + 1;
+    sfl_conv_encode(message->bytes, self->message_bytes, done, self->steps_done, self->coded);
     for (size_t j = 0; j < bits; j++) {
         self->block_bits[self->places[j]] =
             self->coded[before_puncturing(self, self->bits_sent + j)];
@@ -136,27 +119,20 @@ static void encode(void *state, sfl_bits *message, sfl_index *indices)
     }
 }
 
-/* Written so that NAN comes out as a number. */
-static int16_t quantise(float llr)
-{
-    const float size = SFL_MIN(fabsf(llr) * SOFT_UNITS_PER_NAT + 0.5F, (float)SFL_MAX_SOFT_BIT);
-    return (int16_t)copysignf(size, llr);
-}
-
 /* Without soft bits, every bit of an index is as sure as the decision. */
 static void take_soft_bits(convolutional *self, const sfl_received_block *block, size_t words)
 {
     const int bits = self->word_bits;
     if (block->llrs) {
         for (size_t i = 0; i < words * bits; i++) {
-            self->block_bits[i] = quantise(block->llrs[i]);
+            self->block_bits[i] = sfl_soft_bit(block->llrs[i]);
         }
         return;
     }
     for (size_t word = 0; word < words; word++) {
         sfl_index index = block->decisions[word].index;
         const bool is_ever_sent = index >> bits == 0;
-        const int sure = is_ever_sent ? SFL_MAX(1, quantise(block->decisions[word].margin)) : 0;
+        const int sure = is_ever_sent ? SFL_MAX(1, sfl_soft_bit(block->decisions[word].margin)) : 0;
         for (int bit = 0; bit < bits; bit++, index >>= 1) {
             self->block_bits[word * bits + bit] = (int16_t)(index & 1 ? -sure : sure);
         }
@@ -182,11 +158,11 @@ static void decode(void *state, const sfl_received_block *block, sfl_bits *messa
     self->bits_sent += bits;
 
     const size_t done = self->steps_done;
-    self->steps_done = SFL_MIN(end / 2, self->steps);
+    self->steps_done = SFL_MIN(end / 2, SFL_CONV_STEPS(self->message_bytes));
     self->viterbi(&self->trellis, self->coded + 2 * done, self->steps_done - done,
                   self->choices + done);
     if (self->words.blocks == 0) {
-        sfl_viterbi_trace(self->choices, message->bytes, (self->steps - SFL_CONV_MEMORY) / 8);
+        sfl_viterbi_trace(self->choices, message->bytes, self->message_bytes);
     }
 }
 

@@ -5,12 +5,16 @@
 #ifndef SFL_PHY_PAYLOAD_VITERBI_H
 #define SFL_PHY_PAYLOAD_VITERBI_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #define SFL_CONV_MEMORY 6
 #define SFL_CONV_STATES 64
 #define SFL_CONV_BUTTERFLIES 32
+
+/* A step for each bit of a message, lowest first, and for the zeros that bring back state 0. */
+#define SFL_CONV_STEPS(bytes) (8 * (size_t)(bytes) + SFL_CONV_MEMORY)
 
 /* Metrics differ by at most 6 steps of 4 such values, and drift by 2 a step. So they fit 16 bits
  * if they are brought back to zero after a run of this many steps. */
@@ -21,6 +25,16 @@
 static inline unsigned sfl_conv_output(unsigned inputs)
 {
     return (unsigned)(__builtin_parity(inputs & 0155) | __builtin_parity(inputs & 0117) << 1);
+}
+
+/* Writes the two coded bits of steps `first` up to `end` in coded[step][2]. */
+void sfl_conv_encode(const uint8_t *bytes, size_t count, size_t first, size_t end, int16_t *coded);
+
+/* A log-likelihood ratio in eighths of a nat. Even NAN comes out as a number. */
+static inline int16_t sfl_soft_bit(float llr)
+{
+    const float size = 8 * fabsf(llr) + 0.5F;
+    return (int16_t)copysignf(size < SFL_MAX_SOFT_BIT ? size : SFL_MAX_SOFT_BIT, llr);
 }
 
 typedef struct {
@@ -40,5 +54,12 @@ sfl_viterbi_kernel sfl_viterbi_plain, sfl_viterbi_avx2, sfl_viterbi_avx512;
 
 /* The inputs on the best path that ends in state 0, SFL_CONV_MEMORY steps after the last byte. */
 void sfl_viterbi_trace(const uint64_t *choices, uint8_t *bytes, size_t count);
+
+#define SFL_CONV_SHORT_BYTES 16
+
+/* All of the above for a message of up to SFL_CONV_SHORT_BYTES, from log(P(0) / P(1)) of each
+ * coded bit. Only their ratios matter. */
+void sfl_conv_decode_short(sfl_viterbi_kernel *kernel, const float *llrs, uint8_t *bytes,
+                           size_t count);
 
 #endif
