@@ -103,15 +103,13 @@ bool sfl_rs_decode(const sfl_rs_code *code, sfl_rs_word *word, const uint8_t *er
     for (int i = 0; i < sent; i++) {
         block[zeros + i] = word->symbols[i];
     }
-    /* It counts erasures from the start of the code's full length, 2^bits - 1. */
-    const int first = (1 << code->symbol_bits) - 1 - code->length + zeros;
     int positions[SFL_RS_MAX_LENGTH];
     int count = 0;
     for (; count < erasures; count++) {
-        positions[count] = first + erased[count];
+        positions[count] = zeros + erased[count];
     }
     for (int i = sent; i < word->data + code->roots; i++) {
-        positions[count++] = first + i;
+        positions[count++] = zeros + i;
     }
     if (decode_rs_int(code->decoder, block, positions, count) < 0) {
         return false;
