@@ -30,7 +30,7 @@ static const sfl_option options[] = {
         .unit = "Hz",
         .min = 0,
         .max = 1e12,
-        .help = "Carrier frequency; a USRP needs it",
+        .help = "Carrier frequency; a USRP needs it, and it has no default",
     },
     {
         .name = "lead",
@@ -41,7 +41,7 @@ static const sfl_option options[] = {
         .unit = "s",
         .min = 0,
         .max = 10,
-        .help = "Time from handing a burst to the radio to its start",
+        .help = "Time from handing a burst to the radio to its start; on a USRP, 20ms if not given",
     },
     {
         .name = "block",

@@ -1,0 +1,288 @@
+#include "radio/uhd/sender.h"
+
+#include <stdlib.h>
+
+#include "common/memory.h"
+
+#define TIMEOUT_S 0.1
+
+/* Sends in a row that may time out, while samples are due, before the device is given up. */
+#define MAX_TIMEOUTS 30
+
+/* UHD does not flush the interpolation filters, so a burst that is cut gets this many zeros. */
+#define FLUSH_SAMPLES 16
+
+/* The FPGA compares a burst's time only after the last one has ended, so a burst that follows
+ * without a break is late. It loses this many samples from its start instead. */
+#define TURNAROUND_SAMPLES 4
+
+/* How long the report of a fault may take to reach the host, and the longest wait for the device's
+ * buffer to empty, beyond the lead. */
+#define REPORT_DELAY_S 0.02
+#define MAX_FINISH_S 1.0
+
+struct sfl_uhd_sender {
+    uhd_tx_streamer_handle streamer;
+    uhd_tx_metadata_handle middle, last; /* untimed, so they are made once */
+    uhd_async_metadata_handle event;
+    const sfl_uhd_clock *clock;
+    sfl_radio_counters *counters;
+    size_t packet_samples;
+    int64_t lead_samples;
+
+    bool in_burst;          /* the device awaits more samples */
+    bool spoilt;            /* a fault has hit that burst, which must now end */
+    int64_t burst_time;     /* of its first sample */
+    int64_t next_time;      /* of the sample after the last that the device took */
+    int64_t resume_time;    /* samples before it are dropped, until the caller's burst ends */
+    int64_t recovered_time; /* faults before it are echoes of one already counted */
+    int timeouts_in_a_row;
+};
+
+static sfl_uhd_text why(const sfl_uhd_sender *sender)
+{
+    sfl_uhd_text message = {""};
+    sfl_uhd.tx_streamer_last_error(sender->streamer, message.text, SFL_UHD_TEXT_MAX);
+    return sfl_uhd_one_line(&message);
+}
+
+sfl_status sfl_uhd_sender_create(sfl_uhd_sender **out, uhd_usrp_handle usrp,
+                                 uhd_stream_args_t *arguments, sfl_radio_counters *counters,
+                                 sfl_error *error)
+{
+    sfl_uhd_sender *sender = *out = sfl_alloc(1, sizeof *sender);
+    if (!sender || sfl_uhd.tx_streamer_make(&sender->streamer) != UHD_ERROR_NONE ||
+        sfl_uhd.tx_metadata_make(&sender->middle, false, 0, 0, false, false) != UHD_ERROR_NONE ||
+        sfl_uhd.tx_metadata_make(&sender->last, false, 0, 0, false, true) != UHD_ERROR_NONE ||
+        sfl_uhd.async_metadata_make(&sender->event) != UHD_ERROR_NONE) {
+        return sfl_out_of_memory(error);
+    }
+    sender->counters = counters;
+    sender->next_time = -TURNAROUND_SAMPLES;
+    sender->recovered_time = INT64_MIN;
+    if (sfl_uhd.usrp_get_tx_stream(usrp, arguments, sender->streamer) != UHD_ERROR_NONE ||
+        sfl_uhd.tx_streamer_max_num_samps(sender->streamer, &sender->packet_samples) !=
+            UHD_ERROR_NONE) {
+        return sfl_refuse(error, "%s", why(sender).text);
+    }
+    return SFL_OK;
+}
+
+void sfl_uhd_sender_destroy(sfl_uhd_sender *sender)
+{
+    if (!sender) {
+        return;
+    }
+    sfl_uhd_sender_finish(sender);
+    sfl_uhd.async_metadata_free(&sender->event);
+    sfl_uhd.tx_metadata_free(&sender->last);
+    sfl_uhd.tx_metadata_free(&sender->middle);
+    sfl_uhd.tx_streamer_free(&sender->streamer);
+    free(sender);
+}
+
+size_t sfl_uhd_sender_packet_samples(const sfl_uhd_sender *sender)
+{
+    return sender->packet_samples;
+}
+
+void sfl_uhd_sender_start(sfl_uhd_sender *sender, const sfl_uhd_clock *clock, int64_t lead_samples)
+{
+    sender->clock = clock;
+    sender->lead_samples = lead_samples;
+}
+
+/* NULL for an event that is no fault, and for the codes that later versions of UHD add. */
+static sfl_counter *counter_of_event(const sfl_uhd_sender *sender)
+{
+    uhd_async_metadata_event_code_t code = UHD_ASYNC_METADATA_EVENT_CODE_BURST_ACK;
+    sfl_uhd.async_metadata_event_code(sender->event, &code);
+    switch (code) {
+    case UHD_ASYNC_METADATA_EVENT_CODE_UNDERFLOW:
+    case UHD_ASYNC_METADATA_EVENT_CODE_UNDERFLOW_IN_PACKET:
+        return &sender->counters->underflows;
+    case UHD_ASYNC_METADATA_EVENT_CODE_SEQ_ERROR:
+    case UHD_ASYNC_METADATA_EVENT_CODE_SEQ_ERROR_IN_BURST:
+        return &sender->counters->sequence_errors;
+    case UHD_ASYNC_METADATA_EVENT_CODE_TIME_ERROR:
+        return &sender->counters->late;
+    default:
+        return NULL;
+    }
+}
+
+static int64_t time_of_event(const sfl_uhd_sender *sender, int64_t now)
+{
+    bool is_timed = false;
+    sfl_uhd_time stamp = {0};
+    sfl_uhd.async_metadata_has_time_spec(sender->event, &is_timed);
+    sfl_uhd.async_metadata_time_spec(sender->event, &stamp.seconds, &stamp.fraction);
+    return is_timed ? llround(sfl_uhd_clock_from_device(sender->clock, stamp)) : now;
+}
+
+/* A fault is reported by each channel, and again by the packets that it spoils. It counts once. */
+static void handle_event(sfl_uhd_sender *sender)
+{
+    sfl_counter *counter = counter_of_event(sender);
+    if (!counter) {
+        return;
+    }
+    const int64_t now = sfl_uhd_clock_now(sender->clock);
+    const int64_t time = time_of_event(sender, now);
+    if (time < sender->recovered_time) {
+        return;
+    }
+    sfl_count(counter, 1);
+    if (time < sender->burst_time) {
+        /* It hit an earlier burst. Those queued after it have times of their own. */
+        sender->recovered_time = SFL_MIN(sender->burst_time, time + sender->lead_samples);
+        return;
+    }
+    /* What the device has taken since the fault goes out late, by up to the time since then. */
+    const int64_t idle_time = SFL_MAX(now, sender->next_time + SFL_MAX(now - time, 0));
+    const int64_t spoilt_time = counter == &sender->counters->late ? sender->burst_time : time;
+    sfl_count(&sender->counters->samples_unsent, SFL_MAX(sender->next_time - spoilt_time, 0));
+    sender->recovered_time = idle_time + sender->lead_samples;
+    if (sender->in_burst) {
+        sender->spoilt = true;
+        sender->resume_time = sender->recovered_time;
+    }
+}
+
+/* On the sending thread, because UHD's C calls on one handle must not overlap. */
+static sfl_status read_events(sfl_uhd_sender *sender, double timeout_s, sfl_error *error)
+{
+    for (bool arrived = true; arrived;) {
+        if (sfl_uhd.tx_streamer_recv_async_msg(sender->streamer, &sender->event, timeout_s,
+                                               &arrived) != UHD_ERROR_NONE) {
+            return sfl_uhd_gone(error, why(sender).text);
+        }
+        if (arrived) {
+            handle_event(sender);
+        }
+        timeout_s = 0;
+    }
+    return sfl_uhd_clock_check(sender->clock, error);
+}
+
+/* A device that is full while it waits for a burst's time is not at fault. */
+static sfl_status count_shortfall(sfl_uhd_sender *sender, size_t offered, size_t taken,
+                                  bool was_due, sfl_error *error)
+{
+    if (taken > 0) {
+        sender->timeouts_in_a_row = 0;
+    }
+    if (taken == offered || !was_due) {
+        return SFL_OK;
+    }
+    sfl_count(taken > 0 ? &sender->counters->short_sends : &sender->counters->timeouts, 1);
+    if (taken == 0 && ++sender->timeouts_in_a_row >= MAX_TIMEOUTS) {
+        return sfl_uhd_gone(error, "it takes no samples");
+    }
+    return SFL_OK;
+}
+
+/* Hands over what the device will take of a block, which is not empty, and advances it. */
+static sfl_status hand_over(sfl_uhd_sender *sender, sfl_block *block, bool ends, sfl_error *error)
+{
+    /* UHD's C API can set a time only by making new metadata: one allocation a burst. */
+    uhd_tx_metadata_handle first = NULL;
+    if (!sender->in_burst) {
+        const sfl_uhd_time time = sfl_uhd_clock_to_device(sender->clock, block->time);
+        if (sfl_uhd.tx_metadata_make(&first, true, time.seconds, time.fraction, true, ends) !=
+            UHD_ERROR_NONE) {
+            return sfl_out_of_memory(error);
+        }
+        sender->burst_time = block->time;
+    }
+    uhd_tx_metadata_handle metadata = first ? first : ends ? sender->last : sender->middle;
+    const void *buffers[SFL_ANTENNAS] = {block->antenna[0], block->antenna[1]};
+    const bool was_due = sfl_uhd_clock_now(sender->clock) >= sender->burst_time;
+    const size_t offered = block->count;
+    size_t taken = 0;
+    const uhd_error result =
+        sfl_uhd.tx_streamer_send(sender->streamer, buffers, offered, &metadata, TIMEOUT_S, &taken);
+    if (first) {
+        sfl_uhd.tx_metadata_free(&first);
+    }
+    if (result != UHD_ERROR_NONE) {
+        return sfl_uhd_gone(error, why(sender).text);
+    }
+    if (taken > 0) {
+        sfl_block_advance(block, taken);
+        sender->next_time = block->time;
+        sender->in_burst = !(ends && taken == offered);
+        sender->spoilt = sender->spoilt && sender->in_burst;
+    }
+    return count_shortfall(sender, offered, taken, was_due, error);
+}
+
+/* With zeros, because an empty send does not tell whether the device took it. If the device is
+ * full, the burst is still open afterwards. */
+static sfl_status end_burst(sfl_uhd_sender *sender, size_t zero_count, sfl_error *error)
+{
+    sfl_cf zeros[FLUSH_SAMPLES] = {0};
+    sfl_block tail = {sender->next_time, zero_count, {zeros, zeros}};
+    return sender->in_burst ? hand_over(sender, &tail, true, error) : SFL_OK;
+}
+
+/* Returns how many it dropped. */
+static int64_t drop_before(sfl_block *block, int64_t time)
+{
+    const int64_t count = SFL_MIN(SFL_MAX(time - block->time, 0), (int64_t)block->count);
+    sfl_block_advance(block, (size_t)count);
+    return count;
+}
+
+sfl_status sfl_uhd_send(sfl_uhd_sender *sender, sfl_block *block, const sfl_send_marks *marks,
+                        sfl_error *error)
+{
+    SFL_TRY(read_events(sender, 0, error));
+    const bool continues =
+        sender->in_burst && (block->count == 0 || block->time == sender->next_time);
+    if (sender->spoilt || !continues) {
+        SFL_TRY(end_burst(sender, FLUSH_SAMPLES, error));
+        if (sender->in_burst) {
+            return SFL_OK;
+        }
+    }
+    if (marks->burst_start && !continues) {
+        /* The caller has timed this burst afresh, so a fault in it is a new one. */
+        sender->resume_time = INT64_MIN;
+        sender->recovered_time = SFL_MIN(sender->recovered_time, block->time);
+    }
+    if (!sender->in_burst) {
+        sfl_count(&sender->counters->samples_unsent, drop_before(block, sender->resume_time));
+        drop_before(block, sender->next_time + TURNAROUND_SAMPLES);
+    }
+    if (block->count == 0) {
+        return marks->burst_end ? end_burst(sender, 1, error) : SFL_OK;
+    }
+    /* The timeout is for each packet, so only the size of the part bounds the wait. */
+    sfl_block part = *block;
+    part.count = SFL_MIN(block->count, (size_t)sfl_uhd_clock_samples(sender->clock, TIMEOUT_S));
+    const bool ends = marks->burst_end && part.count == block->count;
+    SFL_TRY(hand_over(sender, &part, ends, error));
+    drop_before(block, part.time);
+    return SFL_OK;
+}
+
+void sfl_uhd_sender_finish(sfl_uhd_sender *sender)
+{
+    const sfl_uhd_clock *clock = sender->clock;
+    if (!clock || sender->next_time < 0) {
+        return;
+    }
+    const int64_t deadline = sfl_uhd_clock_now(clock) + sender->lead_samples +
+                             sfl_uhd_clock_samples(clock, MAX_FINISH_S);
+    const int64_t report_delay = sfl_uhd_clock_samples(clock, REPORT_DELAY_S);
+    sfl_error unreported; /* Nothing more can be done for a device that has gone. */
+    for (bool done = false; !done;) {
+        const int64_t now = sfl_uhd_clock_now(clock);
+        done = now >= deadline || (!sender->in_burst && now >= sender->next_time + report_delay);
+        if (end_burst(sender, FLUSH_SAMPLES, &unreported) != SFL_OK ||
+            read_events(sender, done ? 0 : REPORT_DELAY_S, &unreported) != SFL_OK) {
+            return;
+        }
+    }
+}
