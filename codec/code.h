@@ -18,7 +18,10 @@
 #define SFL_MAX_K 64
 #define SFL_MAX_NT 4
 
-/* Up to 127 bits. */
+/* No larger code has a table of its codewords. */
+#define SFL_MAX_TABLE_SIZE ((size_t)1 << 21)
+
+/* An index has up to 127 bits, so a size may be 2^127. */
 __extension__ typedef unsigned __int128 sfl_index;
 
 typedef enum {
@@ -46,6 +49,9 @@ typedef struct sfl_code sfl_code;
 
 /* The name of the code with this id, or NULL. */
 const char *sfl_code_name(int id);
+
+/* What sfl_code_describe would give for it, without building it. False if there is none. */
+bool sfl_code_named_info(int id, sfl_code_info *info);
 
 /* `text` is a name or a definition such as lattice=E8:K=6:L=2:nt=2:ds=0.4. */
 sfl_status sfl_code_create(sfl_code **out, const char *text, sfl_error *error);

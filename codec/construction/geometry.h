@@ -1,5 +1,5 @@
 /* Where the codewords of a lattice code lie: all that is needed to encode or decode without a
- * table. Only sfl_geometry_create allocates or calls LAPACK.
+ * table. Only sfl_geometry_init allocates or calls LAPACK.
  *
  *     index <-> (sheet, u) -> y = u basis -> v (wrap.h) -> C -> rows (stiefel.h)
  *
@@ -10,6 +10,8 @@
 #define SFL_CODEC_CONSTRUCTION_GEOMETRY_H
 
 #include "codec/code.h"
+#include "codec/construction/definition.h"
+#include "codec/construction/numbering.h"
 #include "codec/construction/stiefel.h"
 #include "codec/construction/wrap.h"
 #include "codec/lattice/lattice.h"
@@ -30,8 +32,13 @@ typedef struct {
     sfl_lattice *lattice;
     sfl_shells *shells;
     double *frame; /* [width][D]: y from the lattice's own coordinates x */
-    struct sfl_numbering *numbering;
+    sfl_numbering numbering;
 } sfl_geometry;
+
+/* `definition` has passed its check. A refusal gives one cause and mends it in `definition`.
+ * Release the geometry whatever the status. */
+sfl_status sfl_geometry_init(sfl_geometry *geometry, sfl_definition *definition, sfl_error *error);
+void sfl_geometry_release(sfl_geometry *geometry);
 
 /* NULL for the baselines. */
 const sfl_geometry *sfl_code_geometry(const sfl_code *code);
@@ -42,6 +49,9 @@ bool sfl_geometry_index(const sfl_geometry *geometry, int sheet, const int32_t *
 
 /* Writes the u of a codeword, and returns its sheet. */
 int sfl_geometry_locate(const sfl_geometry *geometry, sfl_index index, int32_t *u);
+
+/* The y of the lattice point x. */
+void sfl_geometry_embed(const sfl_geometry *geometry, const int32_t *x, double *y);
 
 /* The v of a lattice point y, or of any y near the sheet. v may be y. */
 void sfl_geometry_tangent(const sfl_geometry *geometry, int sheet, const double *y, double *v);

@@ -28,6 +28,9 @@ void sfl_shells_destroy(sfl_shells *shells);
 /* How many points have this norm or less. */
 sfl_index sfl_shells_within(const sfl_shells *shells, int64_t norm);
 
+/* How many have a norm from `least` to `most`. */
+sfl_index sfl_shells_between(const sfl_shells *shells, int64_t least, int64_t most);
+
 /* The norm of the point with this rank. */
 int64_t sfl_shells_norm(const sfl_shells *shells, sfl_index rank);
 

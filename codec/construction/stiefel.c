@@ -1,0 +1,177 @@
+/* Both maps give a top block U and a bottom block B W, where U and W are nt x nt and depend only on
+ * A and S = B'B. So the work that grows with T is two thin products. */
+#include "codec/construction/stiefel.h"
+
+#include <string.h>
+
+#define SQUARE (SFL_MAX_NT * SFL_MAX_NT)
+
+/* Where the series of exp stops: the squared norm of a term. */
+#define NEGLIGIBLE 1e-21
+
+/* For functions that are compiled once for each nt, so that their loops unroll. */
+#define UNROLLED static inline __attribute__((always_inline))
+
+void sfl_stiefel_init(sfl_stiefel *stiefel, int T, int nt, sfl_map map, double skew)
+{
+    *stiefel = (sfl_stiefel){.T = T, .nt = nt, .map = map, .skew = skew};
+    for (int t = 0; t < T; t++) {
+        stiefel->twiddles[t] = sfl_phasor(-(double)t / T) / sqrt(T);
+    }
+}
+
+void sfl_stiefel_columns(const sfl_stiefel *stiefel, const double *v, sfl_cd *columns)
+{
+    const int nt = stiefel->nt;
+    for (int j = 0; j < nt; j++) {
+        columns[j * nt + j] = CMPLX(0, stiefel->skew * M_SQRT2 * *v++);
+    }
+    for (int i = 1; i < nt; i++) {
+        for (int j = 0; j < i; j++, v += 2) {
+            columns[i * nt + j] = stiefel->skew * CMPLX(v[0], v[1]);
+            columns[j * nt + i] = -conj(columns[i * nt + j]);
+        }
+    }
+    for (int entry = nt * nt; entry < stiefel->T * nt; entry++, v += 2) {
+        columns[entry] = CMPLX(v[0], v[1]);
+    }
+}
+
+void sfl_stiefel_vector(const sfl_stiefel *stiefel, const sfl_cd *columns, double *v)
+{
+    const int nt = stiefel->nt;
+    for (int j = 0; j < nt; j++) {
+        *v++ = cimag(columns[j * nt + j]) / (stiefel->skew * M_SQRT2);
+    }
+    for (int i = 1; i < stiefel->T; i++) {
+        const double scale = i < nt ? 1 / stiefel->skew : 1;
+        for (int j = 0; j < SFL_MIN(i, nt); j++) {
+            *v++ = scale * creal(columns[i * nt + j]);
+            *v++ = scale * cimag(columns[i * nt + j]);
+        }
+    }
+}
+
+UNROLLED double squared(sfl_cd value)
+{
+    return creal(value) * creal(value) + cimag(value) * cimag(value);
+}
+
+/* Entry (i, j) of the product of two matrices with n columns. */
+UNROLLED sfl_cd product(const sfl_cd *left, const sfl_cd *right, int i, int j, int n)
+{
+    sfl_cd sum = left[i * n] * right[j];
+    for (int k = 1; k < n; k++) {
+        sum += left[i * n + k] * right[k * n + j];
+    }
+    return sum;
+}
+
+/* The power series, term by term: X [U; B W] = [A U - S W; B U]. */
+UNROLLED void exponential(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w, int n)
+{
+    sfl_cd top[SQUARE];
+    sfl_cd bottom[SQUARE];
+    for (int e = 0; e < n * n; e++) {
+        u[e] = top[e] = e % (n + 1) == 0;
+        w[e] = bottom[e] = 0;
+    }
+    double size = 1;
+    for (int power = 1; size > NEGLIGIBLE && size < INFINITY; power++) {
+        const double scale = 1.0 / power;
+        sfl_cd next[SQUARE];
+        for (int i = 0; i < n; i++) {
+            for (int j = 0; j < n; j++) {
+                next[i * n + j] = scale * (product(a, top, i, j, n) - product(s, bottom, i, j, n));
+            }
+        }
+        size = 0;
+        for (int e = 0; e < n * n; e++) {
+            bottom[e] = scale * top[e];
+            top[e] = next[e];
+            u[e] += top[e];
+            w[e] += bottom[e];
+            size += squared(top[e]) + squared(bottom[e]);
+        }
+    }
+}
+
+/* W = (I - A/2 + S/4)^-1 and U = 2W - I. The Hermitian part of that matrix is positive definite, so
+ * Gauss-Jordan elimination needs no pivoting. */
+UNROLLED void cayley(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w, int n)
+{
+    for (int e = 0; e < n * n; e++) {
+        w[e] = (e % (n + 1) == 0) - 0.5 * a[e] + 0.25 * s[e];
+    }
+    for (int p = 0; p < n; p++) {
+        const sfl_cd inverse = conj(w[p * n + p]) * (1 / squared(w[p * n + p]));
+        w[p * n + p] = 1;
+        for (int j = 0; j < n; j++) {
+            w[p * n + j] *= inverse;
+        }
+        for (int i = 0; i < n; i++) {
+            if (i != p) {
+                const sfl_cd factor = w[i * n + p];
+                w[i * n + p] = 0;
+                for (int j = 0; j < n; j++) {
+                    w[i * n + j] -= factor * w[p * n + j];
+                }
+            }
+        }
+    }
+    for (int e = 0; e < n * n; e++) {
+        u[e] = 2 * w[e] - (e % (n + 1) == 0);
+    }
+}
+
+UNROLLED void map_columns(const sfl_stiefel *stiefel, const sfl_cd *columns, sfl_cd *inner, int n)
+{
+    sfl_cd s[SQUARE];
+    for (int e = 0; e < n * n; e++) {
+        s[e] = 0;
+        for (int t = n; t < stiefel->T; t++) {
+            s[e] += conj(columns[t * n + e / n]) * columns[t * n + e % n];
+        }
+    }
+    sfl_cd u[SQUARE];
+    sfl_cd w[SQUARE];
+    if (stiefel->map == SFL_MAP_EXP) {
+        exponential(columns, s, u, w, n);
+    } else {
+        cayley(columns, s, u, w, n);
+    }
+    memcpy(inner, u, sizeof *u * n * n);
+    for (int t = n; t < stiefel->T; t++) {
+        for (int j = 0; j < n; j++) {
+            inner[t * n + j] = product(columns, w, t, j, n);
+        }
+    }
+}
+
+void sfl_stiefel_point(const sfl_stiefel *stiefel, const double *v, sfl_cd *inner)
+{
+    sfl_cd columns[SFL_MAX_ENTRIES];
+    sfl_stiefel_columns(stiefel, v, columns);
+    if (stiefel->nt == 2) {
+        map_columns(stiefel, columns, inner, 2);
+    } else {
+        map_columns(stiefel, columns, inner, stiefel->nt);
+    }
+}
+
+void sfl_stiefel_rows(const sfl_stiefel *stiefel, const sfl_cd *inner, sfl_cf *rows)
+{
+    const int T = stiefel->T;
+    const int nt = stiefel->nt;
+    for (int k = 0; k < T; k++) {
+        for (int j = 0; j < nt; j++) {
+            sfl_cd sum = 0;
+            int turn = 0; /* k t mod T */
+            for (int t = 0; t < T; t++) {
+                sum += stiefel->twiddles[turn] * inner[t * nt + j];
+                turn += turn + k < T ? k : k - T;
+            }
+            rows[k * nt + j] = (sfl_cf)sum;
+        }
+    }
+}
