@@ -2,7 +2,11 @@
 
 #include <stdlib.h>
 
+#include "codec/construction/baseline.h"
 #include "codec/decoders/method.h"
+
+/* Scanning a table this small costs less than choosing a part of it. */
+#define FEW_WORDS 400
 
 const char *const sfl_decoder_names[] = {"auto", "fast", "lattice", "ml", "paper", NULL};
 
@@ -14,22 +18,36 @@ struct sfl_decoder {
 
 static sfl_decoder_kind choose_kind(const sfl_code *code, sfl_decoder_kind asked)
 {
-    const sfl_family family = sfl_code_describe(code)->family;
-    if (family != SFL_FAMILY_SPHERICAL && family != SFL_FAMILY_CAYLEY) {
+    /* A baseline has one decoder, which is both exact and quick. */
+    if (sfl_code_baseline(code)) {
         return SFL_DECODER_ML;
     }
-    if (asked == SFL_DECODER_AUTO) {
-        return sfl_code_table(code) ? SFL_DECODER_FAST : SFL_DECODER_LATTICE;
+    if (asked != SFL_DECODER_AUTO) {
+        return asked;
     }
-    return asked;
+    if (!sfl_code_table(code)) {
+        return SFL_DECODER_LATTICE;
+    }
+    return sfl_code_describe(code)->size <= FEW_WORDS ? SFL_DECODER_ML : SFL_DECODER_FAST;
 }
 
 static const sfl_decoder_method *const methods[] = {
-    [SFL_DECODER_FAST] = &sfl_ml_method,
+    [SFL_DECODER_FAST] = &sfl_fast_method,
     [SFL_DECODER_LATTICE] = &sfl_ml_method,
     [SFL_DECODER_ML] = &sfl_ml_method,
     [SFL_DECODER_PAPER] = &sfl_ml_method,
 };
+
+static const sfl_decoder_method *choose_method(const sfl_code *code, sfl_decoder_kind kind)
+{
+    if (sfl_code_baseline(code)) {
+        return &sfl_baseline_method;
+    }
+    if (kind == SFL_DECODER_FAST && sfl_code_describe(code)->size <= FEW_WORDS) {
+        return &sfl_ml_method;
+    }
+    return methods[kind];
+}
 
 sfl_status sfl_decoder_create(sfl_decoder **out, const sfl_code *code, sfl_decoder_kind kind,
                               sfl_error *error)
@@ -39,7 +57,7 @@ sfl_status sfl_decoder_create(sfl_decoder **out, const sfl_code *code, sfl_decod
         return sfl_out_of_memory(error);
     }
     decoder->kind = choose_kind(code, kind);
-    decoder->method = methods[decoder->kind];
+    decoder->method = choose_method(code, decoder->kind);
     const sfl_status status = decoder->method->create(&decoder->state, code, error);
     if (status != SFL_OK) {
         free(decoder);

@@ -17,6 +17,8 @@ typedef struct {
     void (*soft)(const void *state, const sfl_observations *seen, void *scratch, float *llrs);
 } sfl_decoder_method;
 
+extern const sfl_decoder_method sfl_baseline_method;
+extern const sfl_decoder_method sfl_fast_method;
 extern const sfl_decoder_method sfl_ml_method;
 
 /* In codec/decoders/search/. */

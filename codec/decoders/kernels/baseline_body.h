@@ -1,0 +1,184 @@
+/* Searches every pair of halves of a baseline (see baseline/plan.h): a codeword in each lane.
+ *
+ * The best likelihood that goes with each value of each half is all that is needed: it gives the
+ * winner, the runner-up, which differs in at least one half, and the max-log ratio of every bit. */
+#ifndef SFL_CODEC_DECODERS_KERNELS_BASELINE_BODY_H
+#define SFL_CODEC_DECODERS_KERNELS_BASELINE_BODY_H
+
+#include "codec/decoders/baseline/plan.h"
+#include "codec/decoders/kernels/lanes.h"
+
+typedef struct {
+    floats own[2][SFL_HALF_MAX_POINTS]; /* what each half adds alone */
+    /* Given the first half, the factor of each coordinate of the second. */
+    floats pull[SFL_HALF_MAX_POINTS][SFL_HALF_MAX_DIMENSIONS];
+    floats best[2][SFL_HALF_MAX_POINTS]; /* over all values of the other half */
+} half_scores;
+
+static inline floats sum_planes(const sfl_plane_sum *sum, const float *planes, size_t stride)
+{
+    floats total = {0};
+    for (int term = 0; term < sum->terms; term++) {
+        total += sum->factor[term] * load(planes + sum->plane[term] * stride);
+    }
+    return usable(total);
+}
+
+SPECIALISED void score_halves(const sfl_baseline_plan *plan, const float *planes, size_t stride,
+                              half_scores *scores, int points, int dimensions)
+{
+    floats l[SFL_BASELINE_MAX_DIMENSIONS];
+    floats product[SFL_BASELINE_MAX_DIMENSIONS][SFL_BASELINE_MAX_DIMENSIONS];
+    for (int d = 0; d < 2 * dimensions; d++) {
+        l[d] = sum_planes(&plan->l[d], planes, stride);
+        for (int e = 0; e <= d; e++) {
+            product[d][e] = sum_planes(&plan->product[d][e], planes, stride);
+        }
+    }
+    for (int p = 0; p < points; p++) {
+        const float *point = plan->points[p];
+        for (int half = 0; half < 2; half++) {
+            const int first = half * dimensions;
+            floats own = {0};
+            for (int d = 0; d < dimensions; d++) {
+                floats factor = l[first + d];
+                for (int e = 0; e <= d; e++) {
+                    factor += point[e] * product[first + d][first + e];
+                }
+                own += point[d] * factor;
+            }
+            scores->own[half][p] = own;
+        }
+        for (int d = 0; d < dimensions; d++) {
+            floats pull = {0};
+            for (int e = 0; e < dimensions; e++) {
+                pull += point[e] * product[dimensions + d][e];
+            }
+            scores->pull[p][d] = pull;
+        }
+    }
+}
+
+/* The likelihood of second half `b` after a first half with this pull, less that half's own. */
+SPECIALISED floats given_first(const sfl_baseline_plan *plan, const half_scores *scores,
+                               const floats *pull, int b, int dimensions)
+{
+    floats total = scores->own[1][b];
+    for (int d = 0; d < dimensions; d++) {
+        total += plan->points[b][d] * pull[d];
+    }
+    return total;
+}
+
+SPECIALISED void search_pairs(const sfl_baseline_plan *plan, half_scores *scores, int points,
+                              int dimensions)
+{
+    for (int b = 0; b < points; b++) {
+        scores->best[1][b] = all(-INFINITY);
+    }
+    for (int a = 0; a < points; a++) {
+        floats best = all(-INFINITY);
+        for (int b = 0; b < points; b++) {
+            const floats total =
+                scores->own[0][a] + given_first(plan, scores, scores->pull[a], b, dimensions);
+            best = larger(best, total);
+            scores->best[1][b] = larger(scores->best[1][b], total);
+        }
+        scores->best[0][a] = best;
+    }
+}
+
+typedef struct {
+    floats first, second;
+    ints label; /* of the first */
+} top_two;
+
+SPECIALISED top_two rank(const floats *scores, int points)
+{
+    top_two top = {scores[0], all(-INFINITY), {0}};
+    for (int p = 1; p < points; p++) {
+        top.label = choose_ints(scores[p] > top.first, (ints)all_uints(p), top.label);
+        top.second = larger(top.second, smaller(top.first, scores[p]));
+        top.first = larger(top.first, scores[p]);
+    }
+    return top;
+}
+
+SPECIALISED void write_decisions(const sfl_baseline_plan *plan, const half_scores *scores,
+                                 sfl_decision *decisions, size_t count, int bits, int dimensions)
+{
+    /* The second half is ranked given the first, so that a tie cannot mix two winners. */
+    const int points = 1 << bits;
+    const top_two a = rank(scores->best[0], points);
+    floats pull[SFL_HALF_MAX_DIMENSIONS] = {{0}};
+    for (int p = 0; p < points; p++) {
+        for (int d = 0; d < dimensions; d++) {
+            pull[d] = choose(a.label == p, scores->pull[p][d], pull[d]);
+        }
+    }
+    floats given[SFL_HALF_MAX_POINTS];
+    for (int p = 0; p < points; p++) {
+        given[p] = given_first(plan, scores, pull, p, dimensions);
+    }
+    const top_two b = rank(given, points);
+
+    const uints index = (uints)(a.label | b.label << bits);
+    const floats margin = smaller(a.first - a.second, b.first - b.second);
+    for (size_t lane = 0; lane < count; lane++) {
+        decisions[lane].index = index[lane];
+        decisions[lane].margin = margin[lane];
+    }
+}
+
+SPECIALISED void write_llrs(const half_scores *scores, float *llrs, size_t count, int bits)
+{
+    floats ratios[2 * SFL_HALF_MAX_DIMENSIONS];
+    for (int half = 0; half < 2; half++) {
+        for (int bit = 0; bit < bits; bit++) {
+            floats with[2] = {all(-INFINITY), all(-INFINITY)};
+#pragma GCC unroll 16
+            for (int p = 0; p < 1 << bits; p++) {
+                with[p >> bit & 1] = larger(with[p >> bit & 1], scores->best[half][p]);
+            }
+            ratios[half * bits + bit] = with[0] - with[1];
+        }
+    }
+    for (size_t lane = 0; lane < count; lane++) {
+        for (int bit = 0; bit < 2 * bits; bit++) {
+            *llrs++ = ratios[bit][lane];
+        }
+    }
+}
+
+SPECIALISED void decode_halves(const sfl_baseline_plan *plan, const sfl_observations *seen,
+                               sfl_decision *decisions, float *llrs, int bits, int dimensions)
+{
+    for (size_t first = 0; first < seen->count; first += WIDTH) {
+        const size_t count = SFL_MIN(seen->count - first, WIDTH);
+        half_scores scores;
+        score_halves(plan, seen->planes + first, seen->stride, &scores, 1 << bits, dimensions);
+        search_pairs(plan, &scores, 1 << bits, dimensions);
+        if (decisions) {
+            write_decisions(plan, &scores, decisions + first, count, bits, dimensions);
+        }
+        if (llrs) {
+            write_llrs(&scores, llrs + first * 2 * bits, count, bits);
+        }
+    }
+}
+
+static void decode_baseline(const sfl_baseline_plan *plan, const sfl_observations *seen,
+                            sfl_decision *decisions, float *llrs)
+{
+    if (plan->half_dimensions == 4) { /* the Golden code's two QPSK symbols */
+        decode_halves(plan, seen, decisions, llrs, 2 * SFL_QPSK, 4);
+    } else if (plan->half_bits == SFL_QPSK) {
+        decode_halves(plan, seen, decisions, llrs, SFL_QPSK, 2);
+    } else if (plan->half_bits == SFL_8PSK) {
+        decode_halves(plan, seen, decisions, llrs, SFL_8PSK, 2);
+    } else {
+        decode_halves(plan, seen, decisions, llrs, SFL_16QAM, 2);
+    }
+}
+
+#endif

@@ -1,0 +1,43 @@
+/* The vector kernels of the table and baseline decoders.
+ *
+ * Each is written once, in a *_body.h, on the vectors of lanes.h. The three kernels_*.c files
+ * compile them for their own width, and add the few operations that C has no operator for. */
+#ifndef SFL_CODEC_DECODERS_KERNELS_KERNELS_H
+#define SFL_CODEC_DECODERS_KERNELS_KERNELS_H
+
+#include "codec/decoders/baseline/plan.h"
+#include "codec/decoders/table/packed.h"
+#include "codec/decoders/table/weights.h"
+
+typedef struct {
+    /* Despreads the SFL_LANES codewords from `first` on into the weights of their likelihood. */
+    void (*weigh)(const sfl_code *code, const sfl_observations *seen, size_t first,
+                  sfl_weights *weights);
+
+    /* The likelihood of a cloud of codewords, as a function of its centre. */
+    void (*blur)(const sfl_weights *weights, sfl_cloud cloud, sfl_weights *blurred,
+                 sfl_blur_totals *totals);
+
+    /* Rounds weights to 8 bits, to be scanned against `points`. */
+    void (*round_weights)(const sfl_weights *weights, const sfl_packed *points, sfl_query *query);
+
+    /* Writes the key of every slot of a span for one lane of a query, and returns the largest. */
+    sfl_key (*scan)(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
+                    sfl_key *keys);
+
+    /* The largest of a scan's keys that is under `key`; SFL_NO_KEY if there is none. */
+    sfl_key (*next_key)(const sfl_key *keys, size_t blocks, sfl_key key);
+
+    /* The exact score of one codeword's rows for one lane of the weights. */
+    float (*score)(const sfl_weights *weights, int lane, const sfl_cf *rows);
+
+    /* Decodes a whole batch of a baseline. Either output may be NULL. */
+    void (*decode_baseline)(const sfl_baseline_plan *plan, const sfl_observations *seen,
+                            sfl_decision *decisions, float *llrs);
+} sfl_decoder_kernels;
+
+extern const sfl_decoder_kernels sfl_decoder_kernels_plain;
+extern const sfl_decoder_kernels sfl_decoder_kernels_avx2;
+extern const sfl_decoder_kernels sfl_decoder_kernels_avx512;
+
+#endif

@@ -1,0 +1,91 @@
+/* Portable vectors of WIDTH numbers. The file that includes this sets WIDTH, a divisor of
+ * SFL_LANES, and defines the operations that are only declared here. */
+#ifndef SFL_CODEC_DECODERS_KERNELS_LANES_H
+#define SFL_CODEC_DECODERS_KERNELS_LANES_H
+
+#include <stdint.h>
+#include <string.h>
+
+typedef float floats __attribute__((vector_size(4 * WIDTH)));
+typedef int32_t ints __attribute__((vector_size(4 * WIDTH))); /* a comparison gives 0 or -1 */
+typedef uint32_t uints __attribute__((vector_size(4 * WIDTH)));
+
+/* For a function whose callers pass constant sizes, so that its loops unroll into registers. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+/* `b` if either is NaN. */
+static inline floats larger(floats a, floats b);
+static inline floats smaller(floats a, floats b);
+static inline floats square_root(floats value);
+static inline uints larger_uints(uints a, uints b);
+static inline uint32_t largest_lane(uints values);
+
+/* In each lane, sum + the inner product of four unsigned and four signed bytes. The signed ones
+ * must lie within +-64, so that two products fit 16 bits. */
+static inline uints add_byte_products(uints sum, uints unsigned_bytes, uints signed_bytes);
+
+static inline floats load(const float *from)
+{
+    floats value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+static inline void store(float *to, floats value)
+{
+    memcpy(to, &value, sizeof value);
+}
+
+static inline uints load_uints(const uint32_t *from)
+{
+    uints value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+static inline void store_uints(uint32_t *to, uints value)
+{
+    memcpy(to, &value, sizeof value);
+}
+
+static inline floats all(float value)
+{
+    return value - (floats){0};
+}
+
+static inline uints all_uints(uint32_t value)
+{
+    return value + (uints){0};
+}
+
+static inline ints choose_ints(ints condition, ints yes, ints no)
+{
+    return (condition & yes) | (~condition & no);
+}
+
+static inline floats choose(ints condition, floats yes, floats no)
+{
+    return (floats)choose_ints(condition, (ints)yes, (ints)no);
+}
+
+static inline floats magnitude(floats value)
+{
+    return (floats)((ints)value & INT32_MAX);
+}
+
+/* An observation past this, or NaN, counts as none at all. Its square still fits a float. */
+#define LARGEST_INPUT 1e17F
+
+static inline floats usable(floats value)
+{
+    return (floats)((ints)value & (magnitude(value) < LARGEST_INPUT));
+}
+
+/* Of a positive number, to within 0.03: a float's bits are nearly its logarithm. */
+static inline floats rough_log(floats value)
+{
+    const float ln2 = 0.693147F;
+    return __builtin_convertvector((ints)value, floats) * (ln2 * 0x1p-23F) - ln2 * 126.957F;
+}
+
+#endif

@@ -1,0 +1,106 @@
+/* Scores many points for one received codeword: a point in each lane. */
+#ifndef SFL_CODEC_DECODERS_KERNELS_SCAN_BODY_H
+#define SFL_CODEC_DECODERS_KERNELS_SCAN_BODY_H
+
+#include "codec/decoders/kernels/lanes.h"
+#include "codec/decoders/table/packed.h"
+
+/* Groups in each part of the named codes, which have T = 4 and nt = 2. */
+#define NAMED_GROUPS 4
+
+SPECIALISED uints add_part(uints sum, const uint32_t *features, const uint32_t *weights, int groups)
+{
+    for (int group = 0; group < groups; group++) {
+        sum = add_byte_products(sum, load_uints(features + group * SFL_LANES),
+                                all_uints(weights[group * SFL_LANES]));
+    }
+    return sum;
+}
+
+SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span,
+                                const sfl_query *restrict query, int lane, sfl_key *restrict keys,
+                                int linear_groups, int quadratic_groups)
+{
+    static const uint32_t counting[SFL_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                                 8, 9, 10, 11, 12, 13, 14, 15};
+    const uint32_t *linear = points->linear.blocks + (size_t)span.first * linear_groups * SFL_LANES;
+    const uint32_t *quadratic =
+        points->quadratic.blocks + (size_t)span.first * quadratic_groups * SFL_LANES;
+    uints slots = load_uints(counting);
+    uints top = all_uints(SFL_NO_KEY);
+    for (uint32_t block = 0; block < span.blocks; block++) {
+        for (int at = 0; at < SFL_LANES; at += WIDTH) {
+            uints sum = all_uints(query->start[lane]);
+            sum = add_part(sum, linear + at, &query->linear[0][lane], linear_groups);
+            sum = add_part(sum, quadratic + at, &query->quadratic[0][lane], quadratic_groups);
+            const uints key = sum << SFL_SLOT_BITS | slots;
+            store_uints(keys + at, key);
+            top = larger_uints(top, key);
+            slots += WIDTH;
+        }
+        linear += linear_groups * SFL_LANES;
+        quadratic += quadratic_groups * SFL_LANES;
+        keys += SFL_LANES;
+    }
+    return largest_lane(top);
+}
+
+static sfl_key scan(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
+                    sfl_key *keys)
+{
+    const int linear = points->linear.groups;
+    const int quadratic = query->uneven[lane] ? points->quadratic.groups : 0;
+    if (linear == NAMED_GROUPS && quadratic == 0) {
+        return scan_groups(points, span, query, lane, keys, NAMED_GROUPS, 0);
+    }
+    if (linear == NAMED_GROUPS && quadratic == NAMED_GROUPS) {
+        return scan_groups(points, span, query, lane, keys, NAMED_GROUPS, NAMED_GROUPS);
+    }
+    return scan_groups(points, span, query, lane, keys, linear, quadratic);
+}
+
+static sfl_key next_key(const sfl_key *keys, size_t blocks, sfl_key key)
+{
+    /* Subtracting `key` wraps the smaller keys round to the top, in their order. */
+    uints top = {0};
+    for (size_t at = 0; at < blocks * SFL_LANES; at += WIDTH) {
+        top = larger_uints(top, load_uints(keys + at) - key);
+    }
+    const sfl_key next = largest_lane(top) + key;
+    return next < key ? next : SFL_NO_KEY;
+}
+
+SPECIALISED float score_shape(const sfl_weights *weights, int lane, const sfl_cf *rows, int T,
+                              int nt)
+{
+    const float *linear = &weights->linear[0][lane];
+    const float *quadratic = &weights->quadratic[0][lane];
+    float total = 0;
+    for (const sfl_cf *x = rows; x < rows + T * nt; x += nt) {
+        float own = 0;
+        float cross = 0;
+        for (int j = 0; j < nt; j++, linear += 2 * SFL_LANES, quadratic += SFL_LANES) {
+            own += crealf(x[j]) * (linear[0] + crealf(x[j]) * quadratic[0]) +
+                   cimagf(x[j]) * (linear[SFL_LANES] + cimagf(x[j]) * quadratic[0]);
+        }
+        for (int i = 0; i < nt; i++) {
+            for (int j = i + 1; j < nt; j++, quadratic += 2 * SFL_LANES) {
+                const float re = crealf(x[i]) * crealf(x[j]) + cimagf(x[i]) * cimagf(x[j]);
+                const float im = crealf(x[i]) * cimagf(x[j]) - cimagf(x[i]) * crealf(x[j]);
+                cross += re * quadratic[0] + im * quadratic[SFL_LANES];
+            }
+        }
+        total += own + 2 * cross;
+    }
+    return total;
+}
+
+static float score(const sfl_weights *weights, int lane, const sfl_cf *rows)
+{
+    if (weights->T == 4 && weights->nt == 2) {
+        return score_shape(weights, lane, rows, 4, 2);
+    }
+    return score_shape(weights, lane, rows, weights->T, weights->nt);
+}
+
+#endif

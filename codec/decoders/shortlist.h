@@ -1,0 +1,56 @@
+/* The likeliest codewords seen so far. */
+#ifndef SFL_CODEC_DECODERS_SHORTLIST_H
+#define SFL_CODEC_DECODERS_SHORTLIST_H
+
+#include "codec/decoder.h"
+
+typedef struct {
+    sfl_decision *entries; /* best first; each margin holds a score until the list is finished */
+    size_t count, most;
+    float window; /* a codeword that trails the best by more is of no interest */
+    float floor;  /* the score that a codeword must beat to get in */
+} sfl_shortlist;
+
+/* `entries` has room for `most`, which is at least 1. */
+static inline sfl_shortlist sfl_shortlist_begin(sfl_decision *entries, size_t most, float window)
+{
+    entries[0] = (sfl_decision){0, -INFINITY};
+    return (sfl_shortlist){entries, 0, most, window, -INFINITY};
+}
+
+static inline void sfl_shortlist_offer(sfl_shortlist *list, uint32_t index, float score)
+{
+    if (!(score > list->floor)) {
+        return;
+    }
+    sfl_decision *entries = list->entries;
+    size_t at = list->count < list->most ? list->count++ : list->most - 1;
+    for (; at > 0 && score > entries[at - 1].margin; at--) {
+        entries[at] = entries[at - 1];
+    }
+    entries[at].index = index;
+    entries[at].margin = score;
+    const float last = list->count == list->most ? entries[list->most - 1].margin : -INFINITY;
+    list->floor = SFL_MAX(last, entries[0].margin - list->window);
+}
+
+/* For a list with room for two or more. The margin stops at the window. */
+static inline sfl_decision sfl_shortlist_winner(const sfl_shortlist *list)
+{
+    const sfl_decision *entries = list->entries;
+    const float lead = list->count > 1 ? entries[0].margin - entries[1].margin : list->window;
+    return (sfl_decision){entries[0].index, SFL_MIN(lead, list->window)};
+}
+
+/* Turns scores into how far each trails the first, and returns how many there are. If no score was
+ * a number, the list is codeword 0. */
+static inline size_t sfl_shortlist_finish(sfl_shortlist *list)
+{
+    for (size_t at = 1; at < list->count; at++) {
+        list->entries[at].margin = list->entries[0].margin - list->entries[at].margin;
+    }
+    list->entries[0].margin = 0;
+    return SFL_MAX(list->count, 1);
+}
+
+#endif
