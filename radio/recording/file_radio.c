@@ -1,9 +1,83 @@
-#include "radio/backend.h"
+/* The file radio. Receiving replays a recording; sending writes one, as fast as it is fed. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "radio/recording/path.h"
+#include "radio/recording/replay.h"
+#include "radio/recording/writer.h"
+
+#define SILENCE_SAMPLES 16384
+
+typedef struct {
+    sfl_recording_writer *writer;
+    int64_t written; /* stream time up to which the file goes */
+    sfl_cf silence[SILENCE_SAMPLES];
+} file_sink;
+
+/* The time between bursts is written as zeros, a piece in each call so that none takes long. */
+static sfl_status send_block(sfl_radio *radio, sfl_block *block, const sfl_send_marks *marks,
+                             sfl_error *error)
+{
+    file_sink *sink = radio->state;
+    if (block->time > sink->written) {
+        const sfl_block silence = {
+            .time = sink->written,
+            .count = (size_t)SFL_MIN(block->time - sink->written, SILENCE_SAMPLES),
+            .antenna = {sink->silence, sink->silence},
+        };
+        SFL_TRY(sfl_recording_writer_append(sink->writer, &silence, error));
+        sink->written += (int64_t)silence.count;
+    }
+    if (block->time > sink->written) {
+        return SFL_OK;
+    }
+    if (marks->frame_samples > 0) {
+        SFL_TRY(sfl_recording_writer_annotate(sink->writer, block->time, marks->frame_samples, NULL,
+                                              error));
+    }
+    SFL_TRY(sfl_recording_writer_append(sink->writer, block, error));
+    sfl_block_advance(block, block->count);
+    sink->written = block->time;
+    return SFL_OK;
+}
+
+static sfl_status close_sink(sfl_radio *radio, sfl_error *error)
+{
+    file_sink *sink = radio->state;
+    const sfl_status status = sfl_recording_writer_close(sink->writer, error);
+    free(sink);
+    return status;
+}
+
+static const sfl_radio_backend sending = {.send = send_block, .close = close_sink};
+
+static sfl_status open_sink(sfl_radio *radio, const char *path, const sfl_radio_params *params,
+                            sfl_error *error)
+{
+    file_sink *sink = sfl_alloc(1, sizeof *sink);
+    if (!sink) {
+        return sfl_out_of_memory(error);
+    }
+    radio->state = sink;
+    radio->backend = &sending;
+    SFL_TRY(sfl_recording_writer_create(&sink->writer, path, &params->recording, &radio->info,
+                                        params->link_settings, error));
+    snprintf(radio->info.description, sizeof radio->info.description, "%s",
+             sfl_path_is_standard(path) ? "standard output" : path);
+    return SFL_OK;
+}
 
 sfl_status sfl_file_radio_open(sfl_radio *radio, const char *argument,
                                const sfl_radio_params *params, sfl_radio_role role,
                                sfl_error *error)
 {
-    (void)radio, (void)argument, (void)params, (void)role;
-    return sfl_refuse(error, "this radio is not written yet");
+    if (role == SFL_RADIO_DUPLEX) {
+        return sfl_refuse(error,
+                          "--radio file:%s: a file cannot send and receive at once; write it with "
+                          "`sflink tx` and replay it with `sflink rx`",
+                          argument);
+    }
+    return role == SFL_RADIO_SENDS ? open_sink(radio, argument, params, error)
+                                   : sfl_replay_open(radio, argument, params, error);
 }

@@ -1,0 +1,311 @@
+#include "radio/recording/datatype.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "common/memory.h"
+
+/* Conversion goes through buffers of this many components, which stay in the first-level cache. */
+#define PIECE 2048
+
+/* The bits of 2^40 as a float. No recorder's scale comes near it, and the bits of every larger
+ * magnitude, of infinity and of NaN compare above it. */
+#define LARGEST_VALID_BITS 0x53800000
+#define MAGNITUDE_MASK 0x7fffffff
+
+static const struct {
+    const char *name;
+    size_t bytes;
+} components[] = {
+    [SFL_F32] = {"cf32", 4}, [SFL_F64] = {"cf64", 8}, [SFL_I32] = {"ci32", 4},
+    [SFL_I16] = {"ci16", 2}, [SFL_I8] = {"ci8", 1},   [SFL_U32] = {"cu32", 4},
+    [SFL_U16] = {"cu16", 2}, [SFL_U8] = {"cu8", 1},
+};
+
+static const struct {
+    const char *name;
+    sfl_component component;
+} aliases[] = {
+    {"fc32", SFL_F32},   {"float", SFL_F32}, {"cfile", SFL_F32}, {"fc64", SFL_F64},
+    {"double", SFL_F64}, {"sc32", SFL_I32},  {"cs32", SFL_I32},  {"sc16", SFL_I16},
+    {"cs16", SFL_I16},   {"short", SFL_I16}, {"sc8", SFL_I8},    {"cs8", SFL_I8},
+};
+
+typedef union {
+    double f64[PIECE];
+    float f32[PIECE];
+    int32_t i32[PIECE];
+    int16_t i16[PIECE];
+    int8_t i8[PIECE];
+    uint64_t u64[PIECE];
+    uint32_t u32[PIECE];
+    uint16_t u16[PIECE];
+    uint8_t u8[PIECE];
+} piece;
+
+static bool find_component(const char *stem, sfl_component *component)
+{
+    for (size_t i = 0; i < SFL_LENGTH(components); i++) {
+        if (strcasecmp(stem, components[i].name) == 0) {
+            *component = (sfl_component)i;
+            return true;
+        }
+    }
+    for (size_t i = 0; i < SFL_LENGTH(aliases); i++) {
+        if (strcasecmp(stem, aliases[i].name) == 0) {
+            *component = aliases[i].component;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool names_real_type(const char *name)
+{
+    return (name[0] == 'r' || name[0] == 'R') && strspn(name + 1, "fiuFIU") == 1 &&
+           strspn(name + 2, "123468") > 0;
+}
+
+sfl_status sfl_datatype_parse(sfl_datatype *out, const char *name, sfl_error *error)
+{
+    if (names_real_type(name)) {
+        return sfl_refuse(error,
+                          "%s is real-valued, and sflink needs complex samples (I and Q), such "
+                          "as cf32_le or ci16_le",
+                          name);
+    }
+    const size_t stem_length = strcspn(name, "_");
+    const char *order = name + stem_length;
+    char stem[16];
+    snprintf(stem, sizeof stem, "%.*s", (int)stem_length, name);
+
+    *out = (sfl_datatype){.big_endian = strcasecmp(order, "_be") == 0};
+    const bool known_order = out->big_endian || !*order || strcasecmp(order, "_le") == 0;
+    if (!known_order || !find_component(stem, &out->component)) {
+        return sfl_refuse(error,
+                          "%.40s is not a sample type; use cf32, cf64, ci32, ci16, cu32 or cu16 "
+                          "with _le or _be, ci8, cu8, or UHD's fc32, fc64, sc16 or sc8",
+                          name);
+    }
+    const char *suffix = out->big_endian ? "_be" : "_le";
+    snprintf(out->name, sizeof out->name, "%s%s", components[out->component].name,
+             components[out->component].bytes > 1 ? suffix : "");
+    return SFL_OK;
+}
+
+size_t sfl_datatype_bytes(const sfl_datatype *type)
+{
+    return 2 * components[type->component].bytes;
+}
+
+static bool is_host_order(const sfl_datatype *type)
+{
+    return type->big_endian == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
+}
+
+static void swap_bytes(piece *raw, size_t width, size_t count)
+{
+    for (size_t i = 0; width == 2 && i < count; i++) {
+        raw->u16[i] = __builtin_bswap16(raw->u16[i]);
+    }
+    for (size_t i = 0; width == 4 && i < count; i++) {
+        raw->u32[i] = __builtin_bswap32(raw->u32[i]);
+    }
+    for (size_t i = 0; width == 8 && i < count; i++) {
+        raw->u64[i] = __builtin_bswap64(raw->u64[i]);
+    }
+}
+
+/* Offset binary and two's complement differ in the top bit alone. */
+static void flip_top_bits(piece *raw, sfl_component component, size_t count)
+{
+    for (size_t i = 0; component == SFL_U8 && i < count; i++) {
+        raw->u8[i] ^= 0x80U;
+    }
+    for (size_t i = 0; component == SFL_U16 && i < count; i++) {
+        raw->u16[i] ^= 0x8000U;
+    }
+    for (size_t i = 0; component == SFL_U32 && i < count; i++) {
+        raw->u32[i] ^= 0x80000000U;
+    }
+}
+
+static float full_scale(const sfl_datatype *type)
+{
+    const int bits = 8 * (int)components[type->component].bytes - type->unused_bits;
+    return ldexpf(1, bits - 1);
+}
+
+static void to_floats(const sfl_datatype *type, const uint8_t *bytes, size_t count,
+                      float *restrict out)
+{
+    const size_t width = components[type->component].bytes;
+    const float scale = 1 / full_scale(type);
+    piece raw;
+    memcpy(&raw, bytes, count * width);
+    if (!is_host_order(type)) {
+        swap_bytes(&raw, width, count);
+    }
+    flip_top_bits(&raw, type->component, count);
+
+    if (type->component == SFL_F32) {
+        memcpy(out, raw.f32, count * width);
+    } else if (type->component == SFL_F64) {
+        for (size_t i = 0; i < count; i++) {
+            out[i] = (float)raw.f64[i];
+        }
+    } else if (width == 4) {
+        for (size_t i = 0; i < count; i++) {
+            out[i] = (float)raw.i32[i] * scale;
+        }
+    } else if (width == 2) {
+        for (size_t i = 0; i < count; i++) {
+            out[i] = (float)raw.i16[i] * scale;
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            out[i] = (float)raw.i8[i] * scale;
+        }
+    }
+}
+
+/* Two channels have a loop of their own because a constant stride vectorises. */
+static void pick_channel(const uint8_t *restrict first, size_t channels, size_t count,
+                         sfl_cf *restrict out)
+{
+    if (channels == 1) {
+        memcpy(out, first, count * sizeof *out);
+    } else if (channels == 2) {
+        for (size_t i = 0; i < count; i++) {
+            memcpy(&out[i], first + 2 * i * sizeof *out, sizeof *out);
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            memcpy(&out[i], first + channels * i * sizeof *out, sizeof *out);
+        }
+    }
+}
+
+/* Negative if any of the floats is invalid. It has no branch, so that it vectorises. */
+static int32_t validity(const void *floats, size_t count)
+{
+    int32_t signs = 0;
+    for (size_t i = 0; i < count; i++) {
+        int32_t bits;
+        memcpy(&bits, (const uint8_t *)floats + i * sizeof bits, sizeof bits);
+        signs |= LARGEST_VALID_BITS - (bits & MAGNITUDE_MASK);
+    }
+    return signs;
+}
+
+static size_t zero_invalid(sfl_cf *samples, size_t count)
+{
+    if (validity(samples, 2 * count) >= 0) {
+        return 0;
+    }
+    size_t invalid = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (validity(&samples[i], 2) < 0) {
+            samples[i] = 0;
+            invalid++;
+        }
+    }
+    return invalid;
+}
+
+size_t sfl_datatype_decode(const sfl_datatype *type, const uint8_t *bytes, size_t channels,
+                           size_t count, sfl_cf *const *out)
+{
+    const bool is_float = type->component == SFL_F32 || type->component == SFL_F64;
+    const bool is_native = type->component == SFL_F32 && is_host_order(type);
+    const size_t piece_instants = PIECE / (2 * channels);
+    size_t invalid = 0;
+    for (size_t done = 0; done < count; done += piece_instants) {
+        const size_t instants = SFL_MIN(piece_instants, count - done);
+        const uint8_t *samples = bytes + done * channels * sfl_datatype_bytes(type);
+        float converted[PIECE];
+        if (!is_native) {
+            to_floats(type, samples, 2 * channels * instants, converted);
+            samples = (const uint8_t *)converted;
+        }
+        for (size_t c = 0; c < channels; c++) {
+            if (out[c]) {
+                pick_channel(samples + c * sizeof(sfl_cf), channels, instants, out[c] + done);
+                invalid += is_float ? zero_invalid(out[c] + done, instants) : 0;
+            }
+        }
+    }
+    return invalid;
+}
+
+/* Rounds to the nearest integer within the range. Returns how many were outside it. */
+static size_t quantise(const float *restrict values, size_t count, float scale,
+                       int32_t *restrict out)
+{
+    const float highest = SFL_MIN(scale - 1, nextafterf(scale, 0));
+    uint32_t clipped = 0;
+    for (size_t i = 0; i < count; i++) {
+        const float scaled = values[i] * scale;
+        const float floored = SFL_MAX(scaled, -scale);
+        const float limited = SFL_MIN(floored, highest);
+        clipped += fabsf(scaled) > scale;
+        out[i] = (int32_t)(limited + copysignf(0.5F, limited));
+    }
+    return clipped;
+}
+
+static size_t from_floats(const sfl_datatype *type, const float *values, size_t count,
+                          uint8_t *bytes)
+{
+    const size_t width = components[type->component].bytes;
+    size_t clipped = 0;
+    piece raw;
+    if (type->component == SFL_F32) {
+        memcpy(raw.f32, values, count * width);
+    } else if (type->component == SFL_F64) {
+        for (size_t i = 0; i < count; i++) {
+            raw.f64[i] = values[i];
+        }
+    } else {
+        int32_t whole[PIECE];
+        clipped = quantise(values, count, full_scale(type), width == 4 ? raw.i32 : whole);
+        for (size_t i = 0; width == 2 && i < count; i++) {
+            raw.i16[i] = (int16_t)whole[i];
+        }
+        for (size_t i = 0; width == 1 && i < count; i++) {
+            raw.i8[i] = (int8_t)whole[i];
+        }
+    }
+    flip_top_bits(&raw, type->component, count);
+    if (!is_host_order(type)) {
+        swap_bytes(&raw, width, count);
+    }
+    memcpy(bytes, &raw, count * width);
+    return clipped;
+}
+
+size_t sfl_datatype_encode(const sfl_datatype *type, sfl_cf *const *in, size_t channels,
+                           size_t count, uint8_t *bytes)
+{
+    const bool is_native = type->component == SFL_F32 && is_host_order(type);
+    const size_t piece_instants = PIECE / (2 * channels);
+    size_t clipped = 0;
+    for (size_t done = 0; done < count; done += piece_instants) {
+        const size_t instants = SFL_MIN(piece_instants, count - done);
+        uint8_t *target = bytes + done * channels * sfl_datatype_bytes(type);
+        float floats[PIECE];
+        uint8_t *interleaved = is_native ? target : (uint8_t *)floats;
+        for (size_t c = 0; c < channels; c++) {
+            const sfl_cf *samples = in[c] + done;
+            for (size_t i = 0; i < instants; i++) {
+                memcpy(interleaved + (i * channels + c) * sizeof *samples, &samples[i],
+                       sizeof *samples);
+            }
+        }
+        if (!is_native) {
+            clipped += from_floats(type, floats, 2 * channels * instants, target);
+        }
+    }
+    return clipped;
+}

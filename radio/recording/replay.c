@@ -1,0 +1,273 @@
+#include "radio/recording/replay.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <volk/volk.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+#include "common/number.h"
+#include "radio/recording/reader.h"
+#include "radio/recording/resampler.h"
+
+/* With --realtime: how far the caller may fall behind before samples are lost, as in a device's
+ * buffer, and the longest that a block lasts or a call sleeps. */
+#define BUFFER_S 0.5
+#define LONGEST_WAIT_S 0.05
+
+typedef struct {
+    sfl_reader *reader;
+    double file_rate_hz;
+    double link_freq_hz;   /* --freq, or NAN */
+    double freq_offset_hz; /* --freq-offset, or NAN */
+
+    sfl_resampler *resampler; /* NULL at the recording's own rate */
+    double ratio;             /* of the link's rate to the recording's */
+    sfl_block resampled;      /* and not yet delivered */
+
+    int64_t start_ns, start_time;
+} replay_state;
+
+/* How far the signal lies above a capture's centre. */
+static double signal_offset_hz(const replay_state *replay, double centre_hz)
+{
+    if (!isnan(replay->freq_offset_hz)) {
+        return replay->freq_offset_hz;
+    }
+    const double offset_hz = replay->link_freq_hz - centre_hz;
+    return isnan(offset_hz) ? 0 : offset_hz;
+}
+
+static bool is_in_band(const replay_state *replay, double offset_hz)
+{
+    return fabs(offset_hz) < replay->file_rate_hz / 2;
+}
+
+/* The phase comes afresh from the block's time, so rounding does not build up. */
+static void shift(const sfl_block *block, int antennas, double cycles_per_sample)
+{
+    const sfl_cf step = (sfl_cf)sfl_phasor(cycles_per_sample);
+    for (int a = 0; a < antennas; a++) {
+        sfl_cf phase = (sfl_cf)sfl_phasor(fmod(cycles_per_sample * (double)block->time, 1));
+#if VOLK_VERSION >= 030100
+        volk_32fc_s32fc_x2_rotator2_32fc(block->antenna[a], block->antenna[a], &step, &phase,
+                                         (unsigned)block->count);
+#else
+        volk_32fc_s32fc_x2_rotator_32fc(block->antenna[a], block->antenna[a], step, &phase,
+                                        (unsigned)block->count);
+#endif
+    }
+}
+
+static sfl_status read_shifted(sfl_radio *radio, sfl_block *block, bool *ended, sfl_error *error)
+{
+    replay_state *replay = radio->state;
+    sfl_read_result result;
+    SFL_TRY(sfl_reader_read(replay->reader, block, &result, error));
+    *ended = result.ended;
+    if (result.invalid > 0) {
+        sfl_count(&radio->counters.samples_invalid, (int64_t)result.invalid);
+    }
+    const double offset_hz = signal_offset_hz(replay, result.freq_hz);
+    if (offset_hz != 0 && is_in_band(replay, offset_hz)) {
+        shift(block, radio->info.rx_antennas, -offset_hz / replay->file_rate_hz);
+    }
+    return SFL_OK;
+}
+
+static sfl_status resample_more(sfl_radio *radio, bool *ended, sfl_error *error)
+{
+    replay_state *replay = radio->state;
+    if (sfl_resampler_sees_gap(replay->resampler, sfl_reader_seek(replay->reader, 0))) {
+        replay->resampled = sfl_resampler_flush(replay->resampler);
+        return SFL_OK;
+    }
+    sfl_block input = sfl_resampler_room(replay->resampler);
+    bool exhausted = false;
+    SFL_TRY(read_shifted(radio, &input, &exhausted, error));
+    if (exhausted) {
+        replay->resampled = sfl_resampler_flush(replay->resampler);
+        *ended = replay->resampled.count == 0;
+    } else if (input.count > 0) {
+        replay->resampled = sfl_resampler_push(replay->resampler, &input);
+    }
+    return SFL_OK;
+}
+
+static sfl_status receive(sfl_radio *radio, sfl_block *block, bool *ended, sfl_error *error)
+{
+    replay_state *replay = radio->state;
+    if (!replay->resampler) {
+        return read_shifted(radio, block, ended, error);
+    }
+    if (replay->resampled.count == 0) {
+        SFL_TRY(resample_more(radio, ended, error));
+    }
+    block->time = replay->resampled.time;
+    block->count = SFL_MIN(block->count, replay->resampled.count);
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        memcpy(block->antenna[a], replay->resampled.antenna[a], block->count * sizeof(sfl_cf));
+    }
+    sfl_block_advance(&replay->resampled, block->count);
+    return SFL_OK;
+}
+
+/* Pacing */
+
+/* Of the next sample to deliver; a resampler may give a few that are earlier. */
+static int64_t next_time(const replay_state *replay)
+{
+    if (replay->resampled.count > 0) {
+        return replay->resampled.time;
+    }
+    return llround((double)sfl_reader_seek(replay->reader, 0) * replay->ratio);
+}
+
+static sfl_status start(sfl_radio *radio, sfl_error *error)
+{
+    (void)error;
+    replay_state *replay = radio->state;
+    replay->start_ns = sfl_now_ns();
+    return SFL_OK;
+}
+
+static int64_t now(const sfl_radio *radio)
+{
+    const replay_state *replay = radio->state;
+    const double elapsed_s = (double)(sfl_now_ns() - replay->start_ns) / SFL_NS_PER_S;
+    return replay->start_time + (int64_t)(elapsed_s * radio->info.rate_hz);
+}
+
+static void sleep_until(const sfl_radio *radio, int64_t time)
+{
+    const replay_state *replay = radio->state;
+    const double due_s = (double)(time - replay->start_time) / radio->info.rate_hz;
+    sfl_sleep_until_ns(replay->start_ns + (int64_t)ceil(due_s * SFL_NS_PER_S));
+}
+
+static sfl_status receive_paced(sfl_radio *radio, sfl_block *block, bool *ended, sfl_error *error)
+{
+    replay_state *replay = radio->state;
+    const int64_t longest_wait = (int64_t)ceil(LONGEST_WAIT_S * radio->info.rate_hz);
+    const int64_t present = now(radio);
+    const int64_t backlog = present - next_time(replay);
+    if (backlog < -longest_wait) {
+        sleep_until(radio, present + longest_wait);
+        block->count = 0;
+        return SFL_OK;
+    }
+    if ((double)backlog > BUFFER_S * radio->info.rate_hz) {
+        sfl_count(&radio->counters.overflows, 1);
+        replay->resampled.count = 0;
+        sfl_reader_seek(replay->reader, (int64_t)((double)present / replay->ratio));
+    }
+    block->count = SFL_MIN(block->count, (size_t)longest_wait);
+    SFL_TRY(receive(radio, block, ended, error));
+    const int64_t end = block->time + (int64_t)block->count;
+    if (block->count > 0 && end > present) {
+        sleep_until(radio, end);
+    }
+    return SFL_OK;
+}
+
+/* Opening */
+
+static sfl_status close_replay(sfl_radio *radio, sfl_error *error)
+{
+    (void)error;
+    replay_state *replay = radio->state;
+    sfl_resampler_destroy(replay->resampler);
+    sfl_reader_close(replay->reader);
+    free(replay);
+    return SFL_OK;
+}
+
+static const sfl_radio_backend unpaced = {.receive = receive, .close = close_replay};
+static const sfl_radio_backend paced = {
+    .start = start, .now = now, .receive = receive_paced, .close = close_replay};
+
+static sfl_status set_up_shift(sfl_radio *radio, const sfl_reader_info *file, sfl_error *error)
+{
+    const replay_state *replay = radio->state;
+    const double offset_hz = signal_offset_hz(replay, file->freq_hz);
+    if (!is_in_band(replay, offset_hz)) {
+        const sfl_number_text reach = sfl_format_number(file->rate_hz / 2);
+        return isnan(replay->freq_offset_hz)
+                   ? sfl_refuse(error,
+                                "--freq %s is outside the recording, which reaches %s either side "
+                                "of %s; leave --freq out to replay it at its centre",
+                                sfl_format_number(replay->link_freq_hz).text, reach.text,
+                                sfl_format_number(file->freq_hz).text)
+                   : sfl_refuse(error,
+                                "--freq-offset %s is outside the recording, which reaches %s "
+                                "either side of its centre",
+                                sfl_format_number(offset_hz).text, reach.text);
+    }
+    if (!isnan(file->freq_hz)) {
+        radio->info.freq_hz = file->freq_hz + offset_hz;
+    }
+    if (!isnan(replay->link_freq_hz) || !isnan(replay->freq_offset_hz)) {
+        /* VOLK picks its kernel, and allocates, at the first call. */
+        sfl_cf sample = 0;
+        shift(&(sfl_block){.count = 1, .antenna = {&sample}}, 1, 0);
+    }
+    return SFL_OK;
+}
+
+static sfl_status set_up_rate(sfl_radio *radio, const sfl_reader_info *file, double link_rate_hz,
+                              sfl_error *error)
+{
+    replay_state *replay = radio->state;
+    sfl_radio_info *info = &radio->info;
+    info->rate_hz = isnan(link_rate_hz) ? file->rate_hz : link_rate_hz;
+    replay->ratio = info->rate_hz / file->rate_hz;
+    if (fmax(replay->ratio, 1 / replay->ratio) > SFL_MAX_RESAMPLING) {
+        return sfl_refuse(error,
+                          "--rate %s: the recording has %s, and the limit for resampling is a "
+                          "factor of %d",
+                          sfl_format_number(link_rate_hz).text,
+                          sfl_format_number(file->rate_hz).text, SFL_MAX_RESAMPLING);
+    }
+    if (file->samples >= 0) {
+        info->total_samples = llround((double)file->samples * replay->ratio);
+    }
+    if (replay->ratio == 1) {
+        return SFL_OK;
+    }
+    snprintf(info->description, sizeof info->description, "%s, resampled from %sS/s",
+             file->description, sfl_format_number(file->rate_hz).text);
+    return sfl_resampler_create(&replay->resampler, replay->ratio, file->antennas, error);
+}
+
+sfl_status sfl_replay_open(sfl_radio *radio, const char *path, const sfl_radio_params *params,
+                           sfl_error *error)
+{
+    replay_state *replay = sfl_alloc(1, sizeof *replay);
+    if (!replay) {
+        return sfl_out_of_memory(error);
+    }
+    radio->state = replay;
+    radio->backend = params->recording.realtime ? &paced : &unpaced;
+    const bool listed = params->file_count > 0;
+    SFL_TRY(sfl_reader_open(&replay->reader, listed ? params->files : &path,
+                            listed ? params->file_count : 1, params, error));
+
+    const sfl_reader_info *file = sfl_reader_describe(replay->reader);
+    replay->file_rate_hz = file->rate_hz;
+    replay->link_freq_hz = params->freq_hz;
+    replay->freq_offset_hz = params->recording.freq_offset_hz;
+    snprintf(radio->info.description, sizeof radio->info.description, "%s", file->description);
+    radio->info.rx_antennas = file->antennas;
+    radio->info.link_settings = file->link_settings;
+    radio->info.live = params->recording.realtime;
+    SFL_TRY(set_up_shift(radio, file, error));
+    SFL_TRY(set_up_rate(radio, file, params->rate_hz, error));
+    if (replay->resampler) {
+        replay->resampled = sfl_resampler_flush(replay->resampler);
+    }
+    replay->start_time = next_time(replay);
+    replay->start_ns = sfl_now_ns();
+    return SFL_OK;
+}
