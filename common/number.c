@@ -206,7 +206,13 @@ sfl_status sfl_parse_integer(const char *text, const char *unit, int64_t *value,
 {
     written_number number;
     SFL_TRY(read_number(text, unit, true, &number, error));
-    if (number.exponent == 0 && number.scale == 1 && !strchr(number.mantissa, '.')) {
+    const bool is_bare = number.exponent == 0 && number.scale == 1;
+    const char *point = strchr(number.mantissa, '.');
+    if (is_bare && point && strlen(point + 1) == 3) {
+        return sfl_refuse(error, "a whole number is expected; for thousands write %.*s%s",
+                          (int)(point - number.mantissa), number.mantissa, point + 1);
+    }
+    if (is_bare && !point) {
         errno = 0;
         const long long whole = strtoll(number.mantissa, NULL, 10);
         if (errno != 0) {

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/memory.h"
 #include "common/number.h"
 #include "common/numeric.h"
 
@@ -118,15 +119,34 @@ sfl_status sfl_text_read(char **text, const char *path, size_t max_bytes, sfl_er
     return status;
 }
 
+/* Bytes of the white space that `text` starts with: one character's, or 0. Text pasted from a web
+ * page brings no-break and zero-width spaces, and joined files bring byte-order marks. */
+static size_t space_bytes(const char *text)
+{
+    static const char *const spaces[] = {"\u00a0", "\u200b", "\u202f", UTF8_MARK};
+    if ((unsigned char)*text < 0x80) {
+        return isspace(*text) != 0;
+    }
+    for (size_t i = 0; i < SFL_LENGTH(spaces); i++) {
+        if (strncmp(text, spaces[i], strlen(spaces[i])) == 0) {
+            return strlen(spaces[i]);
+        }
+    }
+    return 0;
+}
+
 char *sfl_text_trim(char *text)
 {
-    size_t length = strlen(text);
-    while (length > 0 && isspace((unsigned char)text[length - 1])) {
-        text[--length] = '\0';
+    while (space_bytes(text) > 0) {
+        text += space_bytes(text);
     }
-    while (isspace((unsigned char)*text)) {
-        text++;
+    char *end = text;
+    for (char *at = text; *at;) {
+        const size_t space = space_bytes(at);
+        at += space ? space : 1;
+        end = space ? end : at;
     }
+    *end = '\0';
     return text;
 }
 

@@ -1,4 +1,5 @@
 /* INI text to settings: a user's file, or what a recording keeps for its replay. */
+#include <ctype.h>
 #include <ini.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,13 +10,16 @@
 #include "config/table.h"
 #include "config/value.h"
 
-#define MAX_SECTION 64
+/* Bytes at the start of a line that hold its key or section; less than inih's longest line. */
+#define LINE_START 128
 
 typedef struct {
     sfl_settings *settings;
     sfl_origin origin;
-    char section[MAX_SECTION];
-    const char *line; /* being read, without its indent */
+    const char *name; /* of the file */
+    int line_number;
+    const char *line; /* without its indent */
+    char section[LINE_START];
     sfl_status status;
     sfl_error *error;
 } settings_reader;
@@ -25,20 +29,22 @@ static bool is_comment_mark(char letter)
     return letter == ';' || letter == '#';
 }
 
-/* Takes off quotes and a comment, in place. Without quotes, a comment starts after a space. */
-static sfl_status unwrap_value(char *value, sfl_error *error)
+/* Text, such as a path, may hold a comment mark, so there a comment starts only after a space. */
+static void cut_comment(char *value, bool is_text)
+{
+    for (char *at = value; *at; at++) {
+        if (is_comment_mark(*at) && (!is_text || at == value || isspace((unsigned char)at[-1]))) {
+            *at = '\0';
+            break;
+        }
+    }
+    sfl_text_trim(value);
+}
+
+/* In place. Inside the quotes, a doubled quote stands for one. */
+static sfl_status cut_quotes(char *value, sfl_error *error)
 {
     const char quote = value[0];
-    if (quote != '"' && quote != '\'') {
-        for (char *at = value; *at; at++) {
-            if (is_comment_mark(*at) && (at == value || at[-1] == ' ' || at[-1] == '\t')) {
-                *at = '\0';
-                break;
-            }
-        }
-        sfl_text_trim(value);
-        return SFL_OK;
-    }
     char *from = value + 1;
     for (; *from && (*from != quote || from[1] == quote); from++) {
         from += *from == quote;
@@ -50,10 +56,28 @@ static sfl_status unwrap_value(char *value, sfl_error *error)
     *value = '\0';
     const char *rest = sfl_text_trim(from + 1);
     if (*rest && !is_comment_mark(*rest)) {
-        return sfl_refuse(error,
-                          "text follows the closing quote; put quotes round the whole value");
+        return sfl_refuse(error, "text follows the closing quote; quote the whole value");
     }
     return SFL_OK;
+}
+
+/* `value` is all that follows the equals sign, trimmed. */
+static sfl_status set_option(const settings_reader *reader, const sfl_option *option, char *value)
+{
+    if (value[0] == '"' || value[0] == '\'') {
+        SFL_TRY(cut_quotes(value, reader->error));
+    } else {
+        cut_comment(value, option->type == SFL_OPTION_TEXT);
+    }
+    if (!*value) {
+        return sfl_refuse(reader->error,
+                          "the value is missing; give one, or start the line with ;");
+    }
+    if (sfl_value_origin(reader->settings, option) == SFL_FROM_FILE) {
+        sfl_warn("%s:%d: %s is set again; the later value is used", reader->name,
+                 reader->line_number, option->name);
+    }
+    return sfl_value_set(reader->settings, option, value, reader->origin, reader->error);
 }
 
 /* A section matters only where two rows share a name: then its own row is meant. */
@@ -77,90 +101,110 @@ static const sfl_option *find_row(const settings_reader *reader, const char *key
     return own ? own : sfl_option_find(key, SFL_EVERY_COMMAND);
 }
 
-static sfl_status apply_key(settings_reader *reader, const char *key, const char *value)
+/* A recording may come from anyone, or from a later release. It gets a say only in how it is
+ * decoded, and only where the user has said nothing. */
+static bool recording_may_set(const sfl_settings *settings, const sfl_option *option)
+{
+    return option && option->for_replay && sfl_value_origin(settings, option) < SFL_FROM_FILE;
+}
+
+static sfl_status apply_key(const settings_reader *reader, const char *key)
 {
     sfl_error *error = reader->error;
     const sfl_option *option = find_row(reader, key);
-    if (reader->origin == SFL_FROM_RECORDING && !(option && option->for_replay)) {
+    if (reader->origin == SFL_FROM_RECORDING && !recording_may_set(reader->settings, option)) {
         return SFL_OK;
     }
     if (!option) {
         const sfl_option *nearest = sfl_option_nearest(key, SFL_EVERY_COMMAND);
         return nearest ? sfl_refuse(error, "unknown key; did you mean %s?", nearest->name)
-                       : sfl_refuse(error, "unknown key; --dump-config lists them");
+                       : sfl_refuse(error, "unknown key; --dump-config lists the keys");
     }
     if (option->flag_only) {
         return sfl_refuse(error, "this works only as a flag, --%s", option->name);
     }
-    if (!(option->commands & reader->settings->command) || !*value) {
+    if (!(option->commands & reader->settings->command)) {
         return SFL_OK;
     }
-    return sfl_value_set(reader->settings, option, value, reader->origin, error);
+    char *value = strdup(reader->line + strcspn(reader->line, "=:") + 1);
+    if (!value) {
+        return sfl_out_of_memory(error);
+    }
+    const sfl_status status = set_option(reader, option, sfl_text_trim(value));
+    free(value);
+    return status;
 }
 
-static int on_key(void *user, const char *section, const char *key, const char *cut_value)
+static int on_key(void *user, const char *section, const char *key, const char *value)
 {
     (void)section;
-    (void)cut_value;
+    (void)value;
     settings_reader *reader = user;
-    char *copy = strdup(reader->line + strcspn(reader->line, "=:") + 1);
-    if (!copy) {
-        reader->status = sfl_out_of_memory(reader->error);
-        return 0;
-    }
-    char *value = sfl_text_trim(copy);
-    reader->status = unwrap_value(value, reader->error);
-    if (reader->status == SFL_OK) {
-        reader->status = apply_key(reader, key, value);
-    }
-    free(copy);
+    char name[LINE_START];
+    snprintf(name, sizeof name, "%s", key + strspn(key, "-"));
+    reader->status = apply_key(reader, sfl_text_trim(name));
     return reader->status == SFL_OK;
 }
 
-static sfl_status read_line(settings_reader *reader, const char *line)
+/* inih tells sections, keys and comments apart. It sees one line at a time, and values are taken
+ * from the line itself, because it would cut them at 200 bytes or at a quoted semicolon. */
+static sfl_status read_line(settings_reader *reader)
 {
-    reader->line = line;
-    char start[128];
-    snprintf(start, sizeof start, "%s", line);
+    char start[LINE_START];
+    snprintf(start, sizeof start, "%s", reader->line);
     if (ini_parse_string(start, on_key, reader) != 0 && reader->status == SFL_OK) {
-        return sfl_refuse(reader->error, "write key = value, [section] or ; comment");
+        return sfl_refuse(reader->error,
+                          "not understood; write key = value, [section] or ; comment");
     }
-    if (line[0] == '[') {
-        snprintf(reader->section, sizeof reader->section, "%.*s", (int)strcspn(line + 1, "]"),
-                 line + 1);
+    if (start[0] == '[') {
+        start[strcspn(start, "]")] = '\0';
+        snprintf(reader->section, sizeof reader->section, "%s", sfl_text_trim(start + 1));
     }
     return reader->status;
 }
 
-static sfl_status read_text(settings_reader *reader, const char *text, const char *name)
+/* A file's control characters must not reach the terminal. */
+static void add_place_to_error(const settings_reader *reader)
 {
-    char *copy = strdup(text);
-    if (!copy) {
-        return sfl_out_of_memory(reader->error);
-    }
-    sfl_status status = SFL_OK;
-    char *rest = copy;
-    for (int number = 1; rest && status == SFL_OK; number++) {
-        const char *line = sfl_text_trim(strsep(&rest, "\n"));
-        status = read_line(reader, line);
-        if (status != SFL_OK) {
-            sfl_error_set(reader->error, "%s:%d: %.200s: %s", name, number, line,
-                          reader->error->message);
+    sfl_error_set(reader->error, "%s:%d: %.200s: %s", reader->name, reader->line_number,
+                  reader->line, reader->error->message);
+    for (char *at = reader->error->message; *at; at++) {
+        if (iscntrl((unsigned char)*at)) {
+            *at = ' ';
         }
     }
+}
+
+static sfl_status read_text(sfl_settings *settings, const char *text, const char *name,
+                            sfl_origin origin, sfl_error *error)
+{
+    if (strlen(text) > SFL_MAX_INI_BYTES) {
+        return sfl_refuse(error, "%s: longer than the limit of %d bytes", name, SFL_MAX_INI_BYTES);
+    }
+    char *copy = strdup(text);
+    if (!copy) {
+        return sfl_out_of_memory(error);
+    }
+    settings_reader reader = {.settings = settings, .origin = origin, .name = name, .error = error};
+    for (char *rest = copy; rest && reader.status == SFL_OK;) {
+        reader.line = sfl_text_trim(strsep(&rest, "\n"));
+        reader.line_number++;
+        reader.status = read_line(&reader);
+    }
+    if (reader.status != SFL_OK) {
+        add_place_to_error(&reader);
+    }
     free(copy);
-    return status;
+    return reader.status;
 }
 
 sfl_status sfl_settings_read_ini(sfl_settings *settings, const char *text, const char *name,
                                  sfl_error *error)
 {
-    settings_reader reader = {.settings = settings, .origin = SFL_FROM_FILE, .error = error};
-    return read_text(&reader, text, name);
+    return read_text(settings, text, name, SFL_FROM_FILE, error);
 }
 
 sfl_status sfl_settings_apply_replay(sfl_settings *settings, const char *text, sfl_error *error)
 {
-    settings_reader reader = {.settings = settings, .origin = SFL_FROM_RECORDING, .error = error};
-    return read_text(&reader, text, "the recording's settings");
+    return read_text(settings, text, "the recording's settings", SFL_FROM_RECORDING, error);
 }

@@ -1,4 +1,5 @@
 /* Settings as INI text that reads back the same. */
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -6,10 +7,20 @@
 #include "config/table.h"
 #include "config/value.h"
 
-/* Quotes keep spaces and comment marks; a quote inside them is doubled. */
+/* Anything but visible ASCII might be white space, which reading trims. */
+static bool needs_quotes(const char *value)
+{
+    for (; *value; value++) {
+        if (!isgraph((unsigned char)*value) || strchr(";#\"'", *value)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void write_key(const char *name, const char *value, FILE *out)
 {
-    if (!strpbrk(value, " \t\v\f;#\"'")) {
+    if (!needs_quotes(value)) {
         fprintf(out, "%s = %s\n", name, value);
         return;
     }
