@@ -8,31 +8,37 @@
 /* Groups in each part of the named codes, which have T = 4 and nt = 2. */
 #define NAMED_GROUPS 4
 
-SPECIALISED uints add_part(uints sum, const uint32_t *features, const uint32_t *weights, int groups)
+SPECIALISED uints add_part(uints sum, const uint32_t *features, const uints *weights, int groups)
 {
     for (int group = 0; group < groups; group++) {
-        sum = add_byte_products(sum, load_uints(features + group * SFL_LANES),
-                                all_uints(weights[group * SFL_LANES]));
+        sum = add_byte_products(sum, load_uints(features + group * SFL_LANES), weights[group]);
     }
     return sum;
 }
 
-SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span,
-                                const sfl_query *restrict query, int lane, sfl_key *restrict keys,
-                                int linear_groups, int quadratic_groups)
+/* `weights` has room for all the groups. */
+SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const sfl_query *query,
+                                int lane, sfl_key *keys, uints *weights, int linear_groups,
+                                int quadratic_groups)
 {
     static const uint32_t counting[SFL_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
                                                  8, 9, 10, 11, 12, 13, 14, 15};
+    for (int group = 0; group < linear_groups; group++) {
+        weights[group] = all_uints(query->linear[group][lane]);
+    }
+    for (int group = 0; group < quadratic_groups; group++) {
+        weights[linear_groups + group] = all_uints(query->quadratic[group][lane]);
+    }
     const uint32_t *linear = points->linear.blocks + (size_t)span.first * linear_groups * SFL_LANES;
     const uint32_t *quadratic =
         points->quadratic.blocks + (size_t)span.first * quadratic_groups * SFL_LANES;
+    const uints start = all_uints(query->start[lane]);
     uints slots = load_uints(counting);
     uints top = all_uints(SFL_NO_KEY);
     for (uint32_t block = 0; block < span.blocks; block++) {
         for (int at = 0; at < SFL_LANES; at += WIDTH) {
-            uints sum = all_uints(query->start[lane]);
-            sum = add_part(sum, linear + at, &query->linear[0][lane], linear_groups);
-            sum = add_part(sum, quadratic + at, &query->quadratic[0][lane], quadratic_groups);
+            uints sum = add_part(start, linear + at, weights, linear_groups);
+            sum = add_part(sum, quadratic + at, weights + linear_groups, quadratic_groups);
             const uints key = sum << SFL_SLOT_BITS | slots;
             store_uints(keys + at, key);
             top = larger_uints(top, key);
@@ -45,18 +51,25 @@ SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span,
     return largest_lane(top);
 }
 
+static __attribute__((noinline)) sfl_key scan_any(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
+                    sfl_key *keys)
+{
+    uints weights[(SFL_MAX_LINEAR + SFL_MAX_QUADRATIC) / SFL_GROUP_FEATURES];
+    return scan_groups(points, span, query, lane, keys, weights, points->linear.groups,
+                       query->uneven[lane] ? points->quadratic.groups : 0);
+}
+
 static sfl_key scan(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
                     sfl_key *keys)
 {
-    const int linear = points->linear.groups;
-    const int quadratic = query->uneven[lane] ? points->quadratic.groups : 0;
-    if (linear == NAMED_GROUPS && quadratic == 0) {
-        return scan_groups(points, span, query, lane, keys, NAMED_GROUPS, 0);
+    if (points->linear.groups != NAMED_GROUPS || points->quadratic.groups != NAMED_GROUPS) {
+        return scan_any(points, span, query, lane, keys);
     }
-    if (linear == NAMED_GROUPS && quadratic == NAMED_GROUPS) {
-        return scan_groups(points, span, query, lane, keys, NAMED_GROUPS, NAMED_GROUPS);
+    uints weights[2 * NAMED_GROUPS];
+    if (query->uneven[lane]) {
+        return scan_groups(points, span, query, lane, keys, weights, NAMED_GROUPS, NAMED_GROUPS);
     }
-    return scan_groups(points, span, query, lane, keys, linear, quadratic);
+    return scan_groups(points, span, query, lane, keys, weights, NAMED_GROUPS, 0);
 }
 
 static sfl_key next_key(const sfl_key *keys, size_t blocks, sfl_key key)

@@ -15,6 +15,7 @@
 #define ROUNDS 4
 #define SAMPLES_PER_CELL 32
 
+#define SPREAD 1.0F
 #define POLAR_STEPS 12
 
 typedef struct {
@@ -142,7 +143,7 @@ static void assign_all(sfl_clusters *clusters, workspace *work)
         closeness += assign(clusters, work, indices, (int)SFL_MIN(size - first, SFL_LANES));
     }
     const float shrink = (float)(closeness / (double)size / work->info->nt);
-    clusters->cloud = (sfl_cloud){shrink, (1 - shrink * shrink) / (float)work->info->T};
+    clusters->cloud = (sfl_cloud){shrink, SPREAD * (1 - shrink * shrink) / (float)work->info->T};
 }
 
 static bool run_k_means(sfl_clusters *clusters, workspace *work)
