@@ -37,13 +37,17 @@ static int columns(void)
     return is_known ? size.ws_col : USUAL_COLUMNS;
 }
 
+bool sfl_progress_is_due(const sfl_progress *progress)
+{
+    return sfl_now_ns() >= progress->next_ns;
+}
+
 void sfl_progress_show(sfl_progress *progress, double fraction, const char *note)
 {
-    const int64_t now_ns = sfl_now_ns();
-    if (now_ns < progress->next_ns) {
+    if (!sfl_progress_is_due(progress)) {
         return;
     }
-    progress->next_ns = now_ns + period_ns(progress);
+    progress->next_ns = sfl_now_ns() + period_ns(progress);
     fraction = fmin(fmax(fraction, 0), 1);
     const int percent = (int)(100 * fraction);
     if (!progress->on_terminal) {

@@ -13,7 +13,10 @@ typedef struct {
 
 sfl_progress sfl_progress_begin(void);
 
-/* `fraction` runs from 0 to 1. Calls that come too soon cost next to nothing. */
+/* Whether it is time for another update. */
+bool sfl_progress_is_due(const sfl_progress *progress);
+
+/* `fraction` runs from 0 to 1. Does nothing unless an update is due. */
 void sfl_progress_show(sfl_progress *progress, double fraction, const char *note);
 
 /* Clears the bar, so that other text can follow. */

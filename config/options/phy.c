@@ -15,7 +15,7 @@ static const sfl_option options[] = {
     },
     {
         .name = "decoder",
-        .commands = SFL_LINK | SFL_RX | SFL_BENCH | SFL_SIM,
+        .commands = SFL_LINK | SFL_RX | SFL_BENCH,
         .type = SFL_OPTION_CHOICE,
         .offset = SFL_FIELD(phy.decoder),
         .value = "KIND",

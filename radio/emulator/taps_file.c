@@ -8,9 +8,7 @@
 #include "common/text.h"
 #include "radio/emulator/csv.h"
 
-#define MAX_FILE_BYTES ((size_t)128 << 20)
-#define MAX_MATRICES ((size_t)1 << 20) /* snapshots times taps: 32 MB */
-#define MAX_ROWS (MAX_MATRICES * SFL_ANTENNAS * SFL_ANTENNAS)
+#define MAX_ROWS (SFL_MAX_FILE_MATRICES * SFL_ANTENNAS * SFL_ANTENNAS)
 #define MAX_GAIN 1e12
 #define MAX_SNAPSHOT_NUMBER 0x1p53
 #define COLUMN_LIST "snapshot,tx,rx,tap,re,im"
@@ -279,9 +277,10 @@ static sfl_status measure(const parser *file, sfl_snapshots *size, sfl_error *er
     if (!has_signal) {
         return sfl_refuse(error, "%s: every tap is zero; give at least one a gain", file->name);
     }
-    if (size->snapshots * size->taps > MAX_MATRICES) {
+    if (size->snapshots * size->taps > SFL_MAX_FILE_MATRICES) {
         return sfl_refuse(error, "%s: %zu snapshots of %d taps are too many; keep at most %zu",
-                          file->name, size->snapshots, size->taps, MAX_MATRICES / size->taps);
+                          file->name, size->snapshots, size->taps,
+                          SFL_MAX_FILE_MATRICES / size->taps);
     }
     return SFL_OK;
 }
@@ -319,7 +318,7 @@ static sfl_status parse_text(sfl_snapshots *out, const char *name, char *text, s
 sfl_status sfl_taps_file_read(sfl_snapshots *out, const char *path, sfl_error *error)
 {
     char *text;
-    SFL_TRY(sfl_text_read(&text, path, MAX_FILE_BYTES, error));
+    SFL_TRY(sfl_text_read(&text, path, SFL_MAX_TAPS_FILE_BYTES, error));
     return parse_text(out, path, text, error);
 }
 

@@ -6,6 +6,8 @@
 #include "common/status.h"
 
 #define SFL_MAX_FILE_TAPS 256
+#define SFL_MAX_FILE_MATRICES ((size_t)1 << 20) /* snapshots times taps */
+#define SFL_MAX_TAPS_FILE_BYTES ((size_t)256 << 20)
 
 typedef struct {
     size_t snapshots; /* in the order of their numbers */

@@ -1,0 +1,36 @@
+/* A kind of trial. The runner shares batches of them out among threads. */
+#ifndef SFL_APP_SIM_EXPERIMENT_H
+#define SFL_APP_SIM_EXPERIMENT_H
+
+#include "app/sim/plan.h"
+
+typedef struct {
+    size_t curve;
+    double snr_db;
+    int64_t first; /* trial; a multiple of batch_trials */
+    int count;     /* batch_trials, or fewer in a point's last batch */
+} sfl_batch;
+
+/* Trial n draws the same random numbers on every curve and at every SNR, whichever worker runs it.
+ * `create` functions set *out even when they fail, for `destroy` to free. */
+typedef struct {
+    /* Shards and the stop rule go by whole batches, so this is part of the results. */
+    int batch_trials;
+
+    /* Builds what all workers share, and lists the curves in `results`. */
+    sfl_status (*create)(void **out, const sfl_sim_plan *plan, sfl_results *results,
+                         sfl_error *error);
+    void (*destroy)(void *shared);
+
+    /* Workers are all created from one thread. */
+    sfl_status (*create_worker)(void **out, const void *shared, sfl_error *error);
+    void (*destroy_worker)(void *worker);
+
+    /* Counts everything but the trials into a tally that starts at zero. */
+    void (*run)(void *worker, const sfl_batch *batch, sfl_tally *tally);
+} sfl_experiment;
+
+/* Codewords through the paper's channel, and frames through the physical layer. */
+extern const sfl_experiment sfl_codeword_experiment, sfl_frame_experiment;
+
+#endif

@@ -1,0 +1,255 @@
+#include "app/sim/merge.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "common/text.h"
+#include "config/options/sim.h"
+
+#define MAX_FILE_BYTES ((size_t)64 << 20)
+#define MAKE_AGAIN "make it with sflink sim --shard I/N --json"
+
+/* One file. It borrows from the JSON that it was read from. */
+typedef struct {
+    json_t *settings, *curves, *points;
+    sfl_shard shard;
+    const char *version, *kernels;
+} part;
+
+typedef struct {
+    sfl_results *results;
+    const char *first_path;
+    json_t *first_root;
+    part first;
+    const char **path_of; /* by shard index; NULL until it is read */
+    bool kernels_differ;
+} merger;
+
+static sfl_status load(json_t **root, const char *path, sfl_error *error)
+{
+    char *text;
+    SFL_TRY(sfl_text_read(&text, path, MAX_FILE_BYTES, error));
+    json_error_t fault;
+    *root = json_loads(text, JSON_REJECT_DUPLICATES, &fault);
+    free(text);
+    if (!*root) {
+        return sfl_refuse(error, "%s, line %d: broken JSON (%s); " MAKE_AGAIN, path, fault.line,
+                          fault.text);
+    }
+    return SFL_OK;
+}
+
+static sfl_status unpack(part *file, json_t *root, sfl_error *error)
+{
+    int interrupted;
+    json_error_t fault;
+    if (json_unpack_ex(root, &fault, 0, "{s:o, s:o, s:o, s:b, s:{s:i, s:i, s:s, s:s}}", "settings",
+                       &file->settings, "curves", &file->curves, "points", &file->points,
+                       "interrupted", &interrupted, "shard", "index", &file->shard.index, "count",
+                       &file->shard.count, "version", &file->version, "kernels",
+                       &file->kernels) != 0) {
+        return sfl_refuse(error, "this is not a shard (%s); " MAKE_AGAIN, fault.text);
+    }
+    const sfl_shard shard = file->shard;
+    if (shard.index < 0 || shard.index >= shard.count || shard.count > SFL_MAX_SHARDS) {
+        return sfl_refuse(error, "there is no shard %d/%d; " MAKE_AGAIN, shard.index, shard.count);
+    }
+    if (interrupted) {
+        return sfl_refuse(error, "this shard was interrupted; run it again to its end");
+    }
+    return SFL_OK;
+}
+
+static bool copy_text(char *room, size_t size, const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text && (size_t)snprintf(room, size, "%s", text) < size;
+}
+
+static bool read_curve(sfl_curve *curve, json_t *object)
+{
+    return copy_text(curve->code, sizeof curve->code, object, "code") &&
+           copy_text(curve->decoder, sizeof curve->decoder, object, "decoder") &&
+           copy_text(curve->decoder_used, sizeof curve->decoder_used, object, "decoder_used") &&
+           copy_text(curve->fec, sizeof curve->fec, object, "fec") &&
+           json_unpack(object, "{s:F, s:i}", "rate", &curve->rate, "codewords",
+                       &curve->codewords) == 0;
+}
+
+/* The first file sets out the curves and the SNRs. */
+static sfl_status lay_out(sfl_results *results, const part *file, sfl_error *error)
+{
+    results->settings = json_incref(file->settings);
+    results->curve_count = json_array_size(file->curves);
+    results->snr_count = json_array_size(file->points) / SFL_MAX(results->curve_count, 1);
+    bool is_sound = results->curve_count >= 1 && results->curve_count <= SFL_MAX_CURVES &&
+                    results->snr_count >= 1 && results->snr_count <= SFL_MAX_SNRS;
+    for (size_t c = 0; is_sound && c < results->curve_count; c++) {
+        is_sound = read_curve(&results->curves[c], json_array_get(file->curves, c));
+    }
+    for (size_t s = 0; is_sound && s < results->snr_count; s++) {
+        is_sound =
+            !json_unpack(json_array_get(file->points, s), "{s:F}", "snr_db", &results->snr_db[s]);
+    }
+    if (!is_sound) {
+        return sfl_refuse(error, "its curves or points are damaged; " MAKE_AGAIN);
+    }
+    return sfl_results_make_tallies(results, error);
+}
+
+/* A key of `a` whose value `b` does not share, or NULL. 5 and 5.0 are one value. */
+static const char *differing_key(json_t *a, const json_t *b)
+{
+    const char *key;
+    json_t *value;
+    json_object_foreach(a, key, value)
+    {
+        const json_t *other = json_object_get(b, key);
+        const bool is_recast = json_is_number(value) && json_is_number(other) &&
+                               json_typeof(value) != json_typeof(other);
+        if (is_recast ? json_number_value(value) != json_number_value(other)
+                      : !json_equal(value, other)) {
+            return key;
+        }
+    }
+    return NULL;
+}
+
+static sfl_status check_belongs(const merger *merge, const part *file, sfl_error *error)
+{
+    const part *first = &merge->first;
+    const char *key = differing_key(first->settings, file->settings);
+    key = key ? key : differing_key(file->settings, first->settings);
+    key = file->shard.count != first->shard.count ? "number of shards" : key;
+    key = strcmp(file->version, first->version) != 0 ? "version of sflink" : key;
+    if (key) {
+        return sfl_refuse(error, "its %s differs from that of %s; run every shard alike", key,
+                          merge->first_path);
+    }
+    const char *twin = merge->path_of[file->shard.index];
+    if (twin) {
+        return sfl_refuse(error, "%s holds the same shard (0/N is N/N); give each shard once",
+                          twin);
+    }
+    return SFL_OK;
+}
+
+static bool has_text(const json_t *object, const char *key, const char *expected)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text && strcmp(text, expected) == 0;
+}
+
+static bool add_point(const sfl_results *results, size_t curve, size_t snr, const json_t *point)
+{
+    const sfl_curve *about = &results->curves[curve];
+    bool is_sound = has_text(point, "code", about->code) &&
+                    has_text(point, "decoder", about->decoder) &&
+                    has_text(point, "fec", about->fec) &&
+                    json_number_value(json_object_get(point, "snr_db")) == results->snr_db[snr];
+    sfl_tally *sum = sfl_results_at(results, curve, snr);
+    sfl_tally tally = {{0}};
+    for (int kind = 0; is_sound && kind < SFL_TALLY_KINDS; kind++) {
+        if (sfl_results_have(results, kind)) {
+            const json_t *count = json_object_get(point, sfl_tally_names[kind]);
+            tally.of[kind] = json_integer_value(count);
+            is_sound = json_is_integer(count) && tally.of[kind] >= 0 &&
+                       tally.of[kind] <= tally.of[SFL_TRIALS] &&
+                       tally.of[kind] <= SFL_MAX_TRIALS - sum->of[kind];
+        }
+    }
+    if (is_sound) {
+        sfl_tally_add(sum, &tally);
+    }
+    return is_sound;
+}
+
+static sfl_status add_points(const sfl_results *results, const part *file, sfl_error *error)
+{
+    const size_t count =
+        SFL_MAX(results->curve_count * results->snr_count, json_array_size(file->points));
+    for (size_t p = 0; p < count; p++) {
+        const size_t curve = p / results->snr_count;
+        if (curve >= results->curve_count ||
+            !add_point(results, curve, p % results->snr_count, json_array_get(file->points, p))) {
+            return sfl_refuse(error, "point %zu is missing, out of place or damaged; " MAKE_AGAIN,
+                              p);
+        }
+    }
+    return SFL_OK;
+}
+
+static sfl_status add_part(merger *merge, const char *path, json_t *root, sfl_error *error)
+{
+    part file;
+    SFL_TRY(unpack(&file, root, error));
+    if (!merge->first_root) {
+        merge->first_root = json_incref(root);
+        merge->first_path = path;
+        merge->first = file;
+        SFL_TRY(lay_out(merge->results, &file, error));
+    }
+    SFL_TRY(check_belongs(merge, &file, error));
+    merge->path_of[file.shard.index] = path;
+    merge->kernels_differ |= strcmp(file.kernels, merge->first.kernels) != 0;
+    return add_points(merge->results, &file, error);
+}
+
+static sfl_status check_complete(const merger *merge, size_t files, sfl_error *error)
+{
+    const int count = merge->first.shard.count;
+    for (int index = 1; index <= count; index++) {
+        if (!merge->path_of[index % count]) {
+            return sfl_refuse(error,
+                              "--merge: shard %d/%d%s is missing, as only %zu are given; add it",
+                              index, count, index == count ? ", or 0," : "", files);
+        }
+    }
+    const sfl_results *results = merge->results;
+    const int64_t wanted = json_integer_value(json_object_get(results->settings, "trials"));
+    for (size_t p = 0; p < results->curve_count * results->snr_count; p++) {
+        if (results->tallies[p].of[SFL_TRIALS] != wanted) {
+            return sfl_refuse(error,
+                              "--merge: point %zu comes to %lld trials, not %lld, so a file has "
+                              "been changed; " MAKE_AGAIN,
+                              p, (long long)results->tallies[p].of[SFL_TRIALS], (long long)wanted);
+        }
+    }
+    return SFL_OK;
+}
+
+static sfl_status add_files(merger *merge, const char *const *paths, size_t count, sfl_error *error)
+{
+    for (size_t i = 0; i < count; i++) {
+        json_t *root;
+        SFL_TRY(load(&root, paths[i], error));
+        const sfl_status status = add_part(merge, paths[i], root, error);
+        json_decref(root);
+        if (status != SFL_OK) {
+            sfl_error_set(error, "%s: %s", paths[i], error->message);
+            return status;
+        }
+    }
+    return check_complete(merge, count, error);
+}
+
+sfl_status sfl_sim_merge(sfl_results *results, const char *const *paths, size_t count,
+                         sfl_error *error)
+{
+    if (count == 0) {
+        return sfl_refuse(error, "--merge: no files follow; name the --json output of every shard");
+    }
+    merger merge = {.results = results, .path_of = sfl_alloc(SFL_MAX_SHARDS, sizeof(char *))};
+    if (!merge.path_of) {
+        return sfl_out_of_memory(error);
+    }
+    const sfl_status status = add_files(&merge, paths, count, error);
+    if (status == SFL_OK && merge.kernels_differ) {
+        sfl_warn("the shards ran on different vector kernels, whose rounding can turn a near tie; "
+                 "give all the same --kernels for exactly the counts of one machine");
+    }
+    json_decref(merge.first_root);
+    free(merge.path_of);
+    return status;
+}

@@ -1,0 +1,7 @@
+#define VECTOR_BYTES 16
+#include "app/sim/paper_channel_body.h"
+
+void sfl_hear_group_plain(const sfl_trial_group *group, const sfl_observations *seen)
+{
+    hear_group(group, seen);
+}

@@ -1,0 +1,139 @@
+#include "app/sim/plan.h"
+
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "app/sim/scope.h"
+#include "codec/decoder.h"
+#include "common/sweep.h"
+#include "common/text.h"
+#include "phy/frame.h"
+
+#define MAX_SNR_DB 100
+#define DEFAULT_MOST_CODEWORD_TRIALS 1000000
+#define DEFAULT_MOST_FRAMES 10000
+
+static int find_name(const char *const *names, const char *text, size_t length)
+{
+    char room[32];
+    snprintf(room, sizeof room, "%.*s", (int)length, text);
+    const char *name = sfl_text_trim(room);
+    for (int i = 0; length < sizeof room && names[i]; i++) {
+        if (strcasecmp(names[i], name) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+static sfl_status read_choices(sfl_choices *choices, const char *flag, const char *list,
+                               const char *const *names, sfl_error *error)
+{
+    unsigned taken = 0;
+    const char *item = list;
+    do {
+        const size_t length = strcspn(item, ",");
+        const int choice = find_name(names, item, length);
+        if (choice < 0) {
+            sfl_error_set(error, "%s %.200s: there is no \"%.*s\"; use %s", flag, list,
+                          (int)SFL_MIN(length, 40), item, names[0]);
+            for (int i = 1; names[i]; i++) {
+                sfl_error_set(error, "%s%s%s", error->message, names[i + 1] ? ", " : " or ",
+                              names[i]);
+            }
+            return SFL_BAD_INPUT;
+        }
+        if (!(taken >> choice & 1)) {
+            choices->chosen[choices->count++] = choice;
+        }
+        taken |= 1U << choice;
+        item += length;
+    } while (*item++ == ',');
+    return SFL_OK;
+}
+
+static int compare_reals(const void *left, const void *right)
+{
+    const double a = *(const double *)left;
+    const double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+static sfl_status read_snrs(sfl_results *results, const char *text, sfl_error *error)
+{
+    double *snr_db = results->snr_db;
+    size_t count;
+    if (sfl_sweep_parse(text, "dB", snr_db, SFL_MAX_SNRS, &count, error) != SFL_OK) {
+        return sfl_refuse(error, "--snr %.200s: %s", text, error->message);
+    }
+    qsort(snr_db, count, sizeof *snr_db, compare_reals);
+    for (size_t i = 0; i < count; i++) {
+        if (fabs(snr_db[i]) > MAX_SNR_DB) {
+            return sfl_refuse(error, "--snr %.200s: %g is out of range; use -%d to %d dB", text,
+                              snr_db[i], MAX_SNR_DB, MAX_SNR_DB);
+        }
+        if (i == 0 || snr_db[i] > snr_db[results->snr_count - 1]) {
+            snr_db[results->snr_count++] = snr_db[i];
+        }
+    }
+    return SFL_OK;
+}
+
+/* Shard N is shard 0, so that parts may be numbered from 0 or from 1. */
+static sfl_status read_shard(sfl_shard *shard, const sfl_sim_settings *sim, sfl_error *error)
+{
+    if (!sim->shard) {
+        return SFL_OK;
+    }
+    char *slash;
+    char *end = NULL;
+    const long index = strtol(sim->shard, &slash, 10);
+    const long count = slash > sim->shard && *slash == '/' ? strtol(slash + 1, &end, 10) : 0;
+    if (count < 1 || count > SFL_MAX_SHARDS || *end || index < 0 || index > count) {
+        return sfl_refuse(error,
+                          "--shard %s: write I/N, such as 3/8, with N at most %d and I from 1 to N "
+                          "(or from 0 to N - 1)",
+                          sim->shard, SFL_MAX_SHARDS);
+    }
+    if (sim->trials < 0) {
+        return sfl_refuse(error,
+                          "--shard %s: one part cannot tell when all have enough errors; give "
+                          "--trials, the number for all parts together",
+                          sim->shard);
+    }
+    *shard = (sfl_shard){(int)(index % count), (int)count};
+    return SFL_OK;
+}
+
+/* Those that taskset, or a batch system, has left to this process. */
+static int usable_cores(void)
+{
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof cores, &cores) == 0) {
+        return CPU_COUNT(&cores);
+    }
+    const long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return (int)SFL_MAX(online, 1);
+}
+
+sfl_status sfl_sim_plan_read(sfl_sim_plan *plan, const sfl_settings *settings, sfl_results *results,
+                             sfl_error *error)
+{
+    const sfl_sim_settings *sim = &settings->sim;
+    const int64_t usual_most = sim->phy ? DEFAULT_MOST_FRAMES : DEFAULT_MOST_CODEWORD_TRIALS;
+    const int64_t most_trials = sim->max_trials > 0 ? sim->max_trials : usual_most;
+    *plan = (sfl_sim_plan){
+        .settings = settings,
+        .most_trials = sim->trials > 0 ? sim->trials : most_trials,
+        .enough_errors = sim->trials > 0 ? INT64_MAX : sim->errors,
+        .threads = sim->threads > 0 ? (int)sim->threads : usable_cores(),
+    };
+    SFL_TRY(read_choices(&plan->decoders, "--decoder", sim->decoders, sfl_decoder_names, error));
+    SFL_TRY(read_choices(&plan->fecs, "--fec", sim->fecs, sfl_fec_names, error));
+    SFL_TRY(read_snrs(results, sim->snrs, error));
+    SFL_TRY(read_shard(&results->shard, sim, error));
+    results->settings = sfl_sim_settings_json(settings);
+    return results->settings ? SFL_OK : sfl_out_of_memory(error);
+}

@@ -1,0 +1,62 @@
+#include <stdlib.h>
+
+#include "app/output/plot.h"
+#include "app/sim/report.h"
+#include "common/memory.h"
+
+/* What a series points to. */
+typedef struct {
+    char label[sizeof(sfl_label) + 32];
+    double rate[SFL_MAX_SNRS], low[SFL_MAX_SNRS], high[SFL_MAX_SNRS];
+} line;
+
+static sfl_series make_series(const sfl_results *results, size_t curve, sfl_tally_kind kind,
+                              line *room)
+{
+    const bool is_ideal = kind == SFL_IDEAL_ERRORS;
+    snprintf(room->label, sizeof room->label, "%s%s", sfl_curve_label(&results->curves[curve]).text,
+             is_ideal ? ", perfect knowledge" : "");
+    for (size_t snr = 0; snr < results->snr_count; snr++) {
+        const sfl_proportion errors = sfl_tally_rate(sfl_results_at(results, curve, snr), kind);
+        room->rate[snr] = errors.rate;
+        room->low[snr] = errors.low;
+        room->high[snr] = errors.high;
+    }
+    return (sfl_series){
+        .label = room->label,
+        .style = SFL_PLOT_LINE_AND_POINTS,
+        .dashed = is_ideal,
+        .colour = (int)curve + 1,
+        .count = results->snr_count,
+        .x = results->snr_db,
+        .y = room->rate,
+        .low = room->low,
+        .high = room->high,
+    };
+}
+
+sfl_status sfl_sim_plot(const sfl_results *results, const char *path, sfl_error *error)
+{
+    const size_t each = sfl_results_have(results, SFL_IDEAL_ERRORS) ? 2 : 1;
+    const size_t count = each * results->curve_count;
+    line *lines = sfl_alloc(count, sizeof *lines);
+    sfl_series *series = sfl_alloc(count, sizeof *series);
+    sfl_status status = lines && series ? SFL_OK : sfl_out_of_memory(error);
+    if (status == SFL_OK) {
+        for (size_t s = 0; s < count; s++) {
+            const sfl_tally_kind kind = s % each ? SFL_IDEAL_ERRORS : SFL_ERRORS;
+            series[s] = make_series(results, s / each, kind, &lines[s]);
+        }
+        const sfl_panel panel = {
+            .x_label = "SNR, dB",
+            .y_label = "Error rate, with 95% intervals",
+            .log_y = true,
+            .series = series,
+            .series_count = count,
+        };
+        status = sfl_plot_draw(path, sfl_results_title(results).text, &panel, 1, error);
+    }
+    free(series);
+    free(lines);
+    return status;
+}

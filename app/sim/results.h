@@ -1,0 +1,99 @@
+/* What a simulation counted: a tally for each curve at each SNR. */
+#ifndef SFL_APP_SIM_RESULTS_H
+#define SFL_APP_SIM_RESULTS_H
+
+#include <jansson.h>
+#include <stdbool.h>
+
+#include "app/output/statistics.h"
+#include "codec/decoder.h"
+#include "phy/frame.h"
+
+#define SFL_MAX_SNRS 256
+#define SFL_MAX_CURVES 512
+#define SFL_MAX_SHARDS 100000
+
+typedef enum {
+    SFL_TRIALS,
+    SFL_ERRORS,
+    SFL_ML_ERRORS, /* the wrong word was likelier than the one sent */
+    /* With --phy. These three add up to the errors. */
+    SFL_MISSED_PREAMBLES,
+    SFL_BAD_HEADERS,
+    SFL_BAD_PAYLOADS,
+    SFL_IDEAL_ERRORS, /* of the perfect-knowledge receiver */
+    SFL_TALLY_KINDS,
+} sfl_tally_kind;
+
+/* The keys in JSON and CSV. */
+extern const char *const sfl_tally_names[SFL_TALLY_KINDS];
+
+typedef struct {
+    int64_t of[SFL_TALLY_KINDS];
+} sfl_tally;
+
+void sfl_tally_add(sfl_tally *sum, const sfl_tally *more);
+
+typedef struct {
+    char code[160];
+    char decoder[16], decoder_used[16]; /* as asked for, and what that came to */
+    char fec[16];
+    double rate;   /* bits a subcarrier; with --phy, those of the payload alone */
+    int codewords; /* in a trial */
+} sfl_curve;
+
+/* One of `count` parts of the trials. A count of 0 is the whole. */
+typedef struct {
+    int index, count;
+} sfl_shard;
+
+typedef struct {
+    json_t *settings; /* all that decide the counts, by option name */
+    sfl_shard shard;
+    bool interrupted;
+
+    size_t snr_count, curve_count;
+    double snr_db[SFL_MAX_SNRS]; /* rising */
+    sfl_curve curves[SFL_MAX_CURVES];
+    sfl_tally *tallies; /* [curve][snr] */
+} sfl_results;
+
+/* The caller keeps within SFL_MAX_CURVES. The new curve has the code's own rate. */
+sfl_curve *sfl_results_add_curve(sfl_results *results, const sfl_code *code, sfl_decoder_kind asked,
+                                 const sfl_decoder *decoder, sfl_fec fec);
+
+/* Once the counts of curves and SNRs are set. */
+sfl_status sfl_results_make_tallies(sfl_results *results, sfl_error *error);
+void sfl_results_destroy(sfl_results *results);
+
+/* Whether a trial is a frame, and whether this kind of run counts that. */
+bool sfl_results_are_frames(const sfl_results *results);
+bool sfl_results_have(const sfl_results *results, sfl_tally_kind kind);
+
+static inline sfl_tally *sfl_results_at(const sfl_results *results, size_t curve, size_t snr)
+{
+    return &results->tallies[curve * results->snr_count + snr];
+}
+
+static inline sfl_proportion sfl_tally_rate(const sfl_tally *tally, sfl_tally_kind kind)
+{
+    return sfl_proportion_of(tally->of[kind], tally->of[SFL_TRIALS]);
+}
+
+/* The error rates for which a report gives the SNR needed. */
+#define SFL_TARGETS 2
+double sfl_results_target(const sfl_results *results, int target);
+
+/* NAN if the curve does not show it. */
+double sfl_results_needed_db(const sfl_results *results, size_t curve, sfl_tally_kind kind,
+                             int target);
+
+typedef struct {
+    char text[256];
+} sfl_label;
+
+/* "k12-1.95, rs-3/4, fast"; and a line on the channel and the trials. */
+sfl_label sfl_curve_label(const sfl_curve *curve);
+sfl_label sfl_results_title(const sfl_results *results);
+
+#endif
