@@ -1,7 +1,7 @@
 /* Watches the received samples, and explains a run in which nothing decoded. One thread feeds it.
  */
-#ifndef SFL_APP_LINK_DIAGNOSIS_H
-#define SFL_APP_LINK_DIAGNOSIS_H
+#ifndef SFL_APP_DIAGNOSIS_DIAGNOSIS_H
+#define SFL_APP_DIAGNOSIS_DIAGNOSIS_H
 
 #include "phy/demodulator.h"
 #include "radio/radio.h"

@@ -1,10 +1,10 @@
-#include "app/link/diagnosis/causes.h"
+#include "app/diagnosis/causes.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "app/link/diagnosis/retry.h"
+#include "app/diagnosis/retry.h"
 #include "common/memory.h"
 #include "common/number.h"
 

@@ -1,9 +1,9 @@
-#include "app/link/diagnosis.h"
+#include "app/diagnosis/diagnosis.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "app/link/diagnosis/causes.h"
+#include "app/diagnosis/causes.h"
 #include "common/memory.h"
 
 /* The largest 8-bit value, 127/128, counts as full scale. */

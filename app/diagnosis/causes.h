@@ -1,8 +1,8 @@
 /* From what was seen to the likeliest reason why nothing decoded. */
-#ifndef SFL_APP_LINK_DIAGNOSIS_CAUSES_H
-#define SFL_APP_LINK_DIAGNOSIS_CAUSES_H
+#ifndef SFL_APP_DIAGNOSIS_CAUSES_H
+#define SFL_APP_DIAGNOSIS_CAUSES_H
 
-#include "app/link/diagnosis/spectrum.h"
+#include "app/diagnosis/spectrum.h"
 
 typedef struct {
     const sfl_evidence *run;

@@ -1,4 +1,4 @@
-#include "app/link/diagnosis/spectrum.h"
+#include "app/diagnosis/spectrum.h"
 
 #include <complex.h>
 #include <stdlib.h>

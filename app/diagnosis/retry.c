@@ -1,4 +1,4 @@
-#include "app/link/diagnosis/retry.h"
+#include "app/diagnosis/retry.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Runs a fresh demodulator over an excerpt that is read in some other way. Headers pass a CRC, so
  * a way that finds them is no guess. Without memory for it, nothing is found. */
-#ifndef SFL_APP_LINK_DIAGNOSIS_RETRY_H
-#define SFL_APP_LINK_DIAGNOSIS_RETRY_H
+#ifndef SFL_APP_DIAGNOSIS_RETRY_H
+#define SFL_APP_DIAGNOSIS_RETRY_H
 
 #include "phy/demodulator.h"
 #include "radio/recording/datatype.h"

@@ -1,8 +1,8 @@
 /* A mean power spectrum, and the band that stands out of it. */
-#ifndef SFL_APP_LINK_DIAGNOSIS_SPECTRUM_H
-#define SFL_APP_LINK_DIAGNOSIS_SPECTRUM_H
+#ifndef SFL_APP_DIAGNOSIS_SPECTRUM_H
+#define SFL_APP_DIAGNOSIS_SPECTRUM_H
 
-#include "app/link/diagnosis.h"
+#include "app/diagnosis/diagnosis.h"
 
 typedef struct sfl_spectrum sfl_spectrum;
 
