@@ -91,15 +91,17 @@ static void fill_k12(block basis, int n)
         {W, ONE, W, ZERO, ONE, ZERO},
         {W, W, ONE, ZERO, ZERO, ONE},
     };
-    for (int i = 0; i < n; i += 2) {
+    /* Vector 2g is generator g, and vector 2g + 1 is w times it. Their order sets the rotation; a
+     * search chose this one for the smallest determinants of the named codes. */
+    static const int order[12] = {5, 10, 9, 11, 2, 3, 4, 6, 0, 8, 7, 1};
+    for (int i = 0; i < n; i++) {
         for (int j = 0; j < n; j += 2) {
-            const int a = parts[generators[i / 2][j / 2]][0];
-            const int b = parts[generators[i / 2][j / 2]][1];
+            const int *entry = parts[generators[order[i] / 2][j / 2]];
+            /* w (a + b w) = -b + (a - b) w */
+            const int a = order[i] % 2 ? -entry[1] : entry[0];
+            const int b = order[i] % 2 ? entry[0] - entry[1] : entry[1];
             row_of(basis, i)[j] = 2 * a - b;
             row_of(basis, i)[j + 1] = b;
-            /* w (a + b w) = -b + (a - b) w */
-            row_of(basis, i + 1)[j] = -a - b;
-            row_of(basis, i + 1)[j + 1] = a - b;
         }
     }
 }
