@@ -1,0 +1,3 @@
+#define KERNEL sfl_screen_plain
+#define WIDTH 4
+#include "codec/analysis/screen_kernel.h"
