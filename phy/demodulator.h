@@ -19,6 +19,9 @@ typedef struct {
 sfl_status sfl_demodulator_create(sfl_demodulator **out, const sfl_phy *phy, sfl_error *error);
 void sfl_demodulator_destroy(sfl_demodulator *demodulator);
 
+/* Forgets the stream, and drops any frame under way without a last slice. The counters stay. */
+void sfl_demodulator_reset(sfl_demodulator *demodulator);
+
 /* Consumes `block` until a slice is complete, and returns true with it in `slice`. Call again until
  * it returns false, which empties the block. A slice is filled over several calls, so pass the same
  * one until it is returned. A frame's last slice comes as soon as its last symbol is in. */

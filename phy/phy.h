@@ -9,6 +9,7 @@
 #define SFL_PHY_PHY_H
 
 #include "codec/decoder.h"
+#include "phy/format/layout.h"
 #include "phy/frame.h"
 #include "phy/params.h"
 
@@ -37,13 +38,25 @@ sfl_status sfl_phy_prepare(sfl_phy *phy, int code, sfl_error *error);
 /* NULL unless the code is prepared. */
 const sfl_decoder *sfl_phy_decoder(const sfl_phy *phy, int code);
 
-/* Refuses a listed code and a FEC that cannot work together. */
-sfl_status sfl_phy_check_fec(const sfl_phy *phy, sfl_fec fec, sfl_error *error);
-
 /* Samples that a frame takes, from its lead-in to its tail. */
 int64_t sfl_phy_frame_samples(const sfl_phy *phy, const sfl_header *header);
 
 /* The variance of the white noise that gives 0 dB of SNR behind a channel of unit gain. */
 double sfl_phy_unit_noise(const sfl_phy *phy);
+
+/* The rest is for the parts of the physical layer, and for simulating an ideal one. */
+
+const sfl_numerology *sfl_phy_numerology(const sfl_phy *phy);
+bool sfl_phy_conjugates(const sfl_phy *phy);
+
+/* NULL unless the code is listed or prepared. */
+const sfl_layout *sfl_phy_layout(const sfl_phy *phy, int code);
+
+/* A code's number and the tag that stands for it on the air. An unknown tag gives -1. */
+int sfl_phy_tag_of_code(const sfl_phy *phy, int code);
+int sfl_phy_code_of_tag(const sfl_phy *phy, int tag);
+
+/* The code need not be listed or prepared. */
+int64_t sfl_phy_payload_symbols(const sfl_phy *phy, const sfl_header *header);
 
 #endif

@@ -3,11 +3,24 @@
 #ifndef SFL_PHY_SLICE_H
 #define SFL_PHY_SLICE_H
 
+#include "common/memory.h"
 #include "phy/phy.h"
 
 typedef struct {
     sfl_header header; /* code is -1 for a definition that is not listed */
     bool first, last;  /* of their frame; every first is followed by a last */
+    bool cut;          /* the frame ends here, before its time */
+    int symbols;       /* of the payload; a first slice has none */
+
+    /* In a first slice only. */
+    int64_t start, samples; /* as in sfl_frame */
+    sfl_frame_quality quality;
+    float delay; /* samples by which the middle of the paths trails the FFT's start */
+
+    /* Rows of slots, scaled so that each antenna's noise has unit variance. A first slice has the
+     * preamble's channel estimate [path], and then each antenna's real row of the power that this
+     * leaves unexplained. Any other has received cells [symbol][antenna]. */
+    _Alignas(SFL_ALIGNMENT) float rows[];
 } sfl_slice;
 
 /* Align slices to SFL_ALIGNMENT. */

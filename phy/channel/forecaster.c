@@ -1,0 +1,82 @@
+#include "phy/channel/forecaster.h"
+
+#include <string.h>
+
+/* The variance that each model's rates gain in a slice, over that of a slice's measurement. */
+static const double agility[SFL_FADING_MODELS] = {0, 2e-4, 5e-3, 0.1, 2};
+
+/* Rates start as unsure as this many slices would make them. */
+#define INITIAL_SLICES 10
+
+/* What is left of a model's misfit after each slice. */
+#define MISFIT_MEMORY 0.85f
+
+static size_t tile_terms(const sfl_forecaster *self)
+{
+    return SFL_PATH_PARTS * self->smoother->orders;
+}
+
+static size_t all_terms(const sfl_forecaster *self)
+{
+    return (size_t)self->smoother->ofdm->tiles * tile_terms(self);
+}
+
+void sfl_forecaster_init(sfl_forecaster *self, const sfl_smoother *smoother, sfl_arena *arena)
+{
+    *self = (sfl_forecaster){
+        .smoother = smoother,
+        .slice_variance = (double)SFL_ANTENNAS / smoother->ofdm->slice_symbols,
+    };
+    for (int m = 0; m < SFL_FADING_MODELS; m++) {
+        self->models[m].values = sfl_smoother_alloc_terms(smoother->ofdm, arena);
+        self->models[m].rates = sfl_smoother_alloc_terms(smoother->ofdm, arena);
+    }
+}
+
+void sfl_forecaster_start(sfl_forecaster *self, const float *terms, double variance)
+{
+    for (int m = 0; m < SFL_FADING_MODELS; m++) {
+        sfl_fading_model *model = &self->models[m];
+        memcpy(model->values, terms, all_terms(self) * sizeof(float));
+        memset(model->rates, 0, all_terms(self) * sizeof(float));
+        model->variance = (sfl_kalman){
+            .value = variance,
+            .rate = INITIAL_SLICES * agility[m] * self->slice_variance,
+        };
+        model->misfit = 0;
+    }
+    self->best = 0;
+}
+
+void sfl_forecaster_learn(sfl_forecaster *self, const float *terms, double elapsed)
+{
+    const sfl_smoother *smoother = self->smoother;
+    self->best = 0;
+    for (int m = 0; m < SFL_FADING_MODELS; m++) {
+        sfl_fading_model *model = &self->models[m];
+        sfl_kalman_advance(&model->variance, elapsed, 0, agility[m] * self->slice_variance);
+        const sfl_kalman_gain gain = sfl_kalman_measure(&model->variance, self->slice_variance);
+        const sfl_follow_step step = {(float)elapsed, (float)gain.value, (float)gain.rate};
+        model->misfit *= MISFIT_MEMORY;
+        for (size_t at = 0; at < all_terms(self); at += tile_terms(self)) {
+            model->misfit +=
+                smoother->kernels->follow(terms + at, smoother->gains, step, tile_terms(self),
+                                          model->values + at, model->rates + at);
+        }
+        if (model->misfit < self->models[self->best].misfit) {
+            self->best = m;
+        }
+    }
+}
+
+double sfl_forecaster_forecast(const sfl_forecaster *self, double elapsed, float *terms)
+{
+    const sfl_fading_model *model = &self->models[self->best];
+    const size_t count = all_terms(self);
+    for (size_t i = 0; i < count; i++) {
+        terms[i] = model->values[i] + (float)elapsed * model->rates[i];
+    }
+    sfl_kalman variance = model->variance;
+    sfl_kalman_advance(&variance, elapsed, 0, 0);
+    return variance.value;
+}

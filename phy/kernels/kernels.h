@@ -1,0 +1,103 @@
+/* The inner loops of the physical layer. Their one source, in samples.h and channel.h, is compiled
+ * for plain C, AVX2 and AVX-512.
+ *
+ * Unless it says "exact", a kernel rounds `count` up to as many as SFL_KERNEL_LANES, so buffers are
+ * padded. Nothing needs to be aligned. A prime is a complex conjugate. */
+#ifndef SFL_PHY_KERNELS_KERNELS_H
+#define SFL_PHY_KERNELS_KERNELS_H
+
+#include <stdint.h>
+
+#include "common/cpu.h"
+#include "phy/split.h"
+
+#define SFL_KERNEL_LANES 16
+
+/* Larger input, NaN included, is taken as 0: its square must not overflow after a transform. */
+#define SFL_LARGEST_SAMPLE 1e10f
+
+/* The search correlates the stream with itself this many sync periods earlier. Four periods are
+ * left out because they are one FFT, where every cyclic prefix correlates. */
+#define SFL_LAGS 4
+#define SFL_LAG_PERIODS(lag) ((lag) < 3 ? (lag) + 1 : 5)
+
+/* The search steps by hops of two sync periods. Its longest lag reaches back three hops. */
+#define SFL_HOP_PERIODS 2
+#define SFL_HOPS_REACHED 3
+
+typedef struct {
+    sfl_cf lag[SFL_LAGS]; /* correlation coefficients, summed over the antennas */
+} sfl_hop;
+
+/* The energy of each antenna in the hops before, the latest first. */
+typedef struct {
+    float energy[SFL_ANTENNAS][SFL_HOPS_REACHED];
+} sfl_hop_memory;
+
+/* The real and imaginary rows of the four paths. */
+#define SFL_PATH_PARTS (2 * SFL_PATHS)
+
+/* A tile's basis is this many rows of this many columns, padded with zeros. */
+#define SFL_BASIS_SIZE 64
+
+/* One step of a filter that follows values and their rates of change. */
+typedef struct {
+    float elapsed;               /* since the last step */
+    float value_gain, rate_gain; /* on what the measurement differs from the forecast */
+} sfl_follow_step;
+
+typedef struct {
+    /* Exact. Takes samples apart, and multiplies their imaginary parts by `sign`. */
+    void (*split)(const sfl_cf *in, float sign, size_t count, sfl_split out);
+    /* Exact. out = a b */
+    void (*mix)(sfl_split a, sfl_split b, size_t count, sfl_cf *out);
+    /* out = scale a b' */
+    void (*unmix)(const sfl_cf *a, sfl_split b, sfl_cf scale, size_t count, sfl_split out);
+    /* Exact. out = scale in, with each part held within +-1. Returns how many samples were not. */
+    int (*limit)(const sfl_cf *in, float scale, size_t count, sfl_cf *out);
+    /* out = exp(2 pi i cycles position) */
+    void (*phasors)(const float *position, float cycles, size_t count, sfl_split out);
+    /* Each of `rows` rows of `a` times the one row `b`. `out` may be `a`. */
+    void (*multiply)(sfl_split a, size_t rows, sfl_split b, size_t count, sfl_split out);
+    /* out += scale a */
+    void (*add_scaled)(sfl_split a, sfl_cf scale, size_t count, sfl_split out);
+    /* out += scale |in|^2 */
+    void (*add_power)(const sfl_cf *in, float scale, size_t count, float *out);
+    /* The sum of a b' */
+    sfl_cf (*dot)(sfl_split a, sfl_split b, size_t count);
+    /* `count` hops, exactly, of the rows [antenna]. Reads the longest lag before them. */
+    void (*correlate)(sfl_split samples, size_t period, size_t count, sfl_hop_memory *memory,
+                      sfl_hop *hops);
+
+    /* The rest work on whole rows of one stride: x is cells [tx], H a channel [path], y received
+     * [rx], and `weight` and `residual` are real rows [rx]. */
+
+    /* matched [path] = gain weight H, and the four planes of G = gain matched H'. */
+    void (*match)(sfl_split channel, const float *weight, float gain, sfl_split matched,
+                  float *gram);
+    /* z [tx] = turn y matched' */
+    void (*observe)(sfl_split received, sfl_split matched, sfl_cf turn, sfl_split z);
+    /* expected [rx] = x H. Returns the sum of weight y expected'. */
+    sfl_cf (*expect)(sfl_split cells, sfl_split channel, sfl_split received, const float *weight,
+                     sfl_split expected);
+    /* With e = turn y - expected: gradient [path] += x' e, and residual += |e|^2. */
+    void (*compare)(sfl_split cells, sfl_split received, sfl_cf turn, sfl_split expected,
+                    sfl_split gradient, float *residual);
+    /* Over all paths, the sums of frequency Im(gradient H') and of frequency^2 |H|^2. */
+    void (*slope)(sfl_split gradient, sfl_split channel, const float *frequency, float sums[2]);
+
+    /* terms [part][orders] from exactly `width` slots of each path, by basis [slot][order]. */
+    void (*analyse)(sfl_split channel, size_t width, const float *basis, size_t orders,
+                    float *terms);
+    /* SFL_BASIS_SIZE slots of each path from the first `kept` of each row of gains times terms,
+     * by basis [order][slot]. */
+    void (*synthesise)(const float *terms, const float *gains, size_t orders, size_t kept,
+                       const float *basis, sfl_split channel);
+    /* Updates values and rates. Returns the sum of (gain (measured - forecast))^2. */
+    float (*follow)(const float *measured, const float *gains, sfl_follow_step step, size_t count,
+                    float *values, float *rates);
+} sfl_phy_kernels;
+
+extern const sfl_phy_kernels sfl_phy_kernels_plain, sfl_phy_kernels_avx2, sfl_phy_kernels_avx512;
+
+#endif

@@ -1,0 +1,217 @@
+#include "phy/sync/header_reader.h"
+
+#include <float.h>
+#include <string.h>
+
+#include "phy/format/preamble.h"
+
+/* Noise is taken to be at least this much of the stronger antenna's signal, so that clean input and
+ * an antenna that gives only zeros leave every ratio finite. */
+#define LEAST_NOISE 1e-7f
+
+void sfl_header_reader_init(sfl_header_reader *self, const sfl_numerology *ofdm, sfl_arena *arena)
+{
+    const size_t rows = 2 * (size_t)ofdm->pairs * SFL_ANTENNAS;
+    const size_t stride = ofdm->stride;
+    *self = (sfl_header_reader){
+        .ofdm = ofdm,
+        .kernels = SFL_PICK_KERNEL(sfl_phy_kernels),
+        .viterbi = SFL_PICK_KERNEL(sfl_viterbi),
+        .received = sfl_arena_split(arena, rows, stride),
+        .sent = sfl_arena_split(arena, rows, stride),
+        .smoothed = sfl_arena_split(arena, SFL_PATHS, stride),
+        .expected = sfl_arena_split(arena, SFL_ANTENNAS, stride),
+        .nothing = sfl_arena_split(arena, SFL_ANTENNAS, stride),
+        .unwanted = sfl_arena_split(arena, SFL_PATHS, stride),
+        .terms = sfl_smoother_alloc_terms(ofdm, arena),
+        .weight = sfl_arena_alloc(arena, SFL_ANTENNAS * stride, sizeof(float)),
+        .sounding.channel = sfl_arena_split(arena, SFL_PATHS, stride),
+        .sounding.residual = sfl_arena_alloc(arena, SFL_ANTENNAS * stride, sizeof(float)),
+    };
+    sfl_symbol_reader_init(&self->symbols, ofdm, arena);
+    sfl_smoother_init(&self->smoother, ofdm, arena);
+    for (size_t a = 0; self->weight && a < SFL_ANTENNAS; a++) {
+        memcpy(self->weight + a * stride, ofdm->occupied, stride * sizeof(float));
+    }
+}
+
+int64_t sfl_header_reader_needs(const sfl_header_reader *self, const sfl_timing *timing)
+{
+    const sfl_numerology *ofdm = self->ofdm;
+    return timing->window + (2 * ofdm->pairs - 1) * ofdm->symbol + ofdm->fft_size;
+}
+
+static sfl_split symbol_rows(sfl_split preamble, int symbol)
+{
+    return sfl_split_row(preamble, (size_t)symbol * SFL_ANTENNAS);
+}
+
+static void scale_floats(float *values, size_t count, float factor)
+{
+    for (size_t i = 0; i < count; i++) {
+        values[i] *= factor;
+    }
+}
+
+static void receive(sfl_header_reader *self, const sfl_stream *stream, int64_t window)
+{
+    sfl_symbol_reader_start(&self->symbols, window, 0, self->sounding.cfo, self->sounding.gain);
+    for (int symbol = 0; symbol < 2 * self->ofdm->pairs; symbol++) {
+        sfl_symbol_reader_next(&self->symbols, stream, symbol_rows(self->received, symbol));
+    }
+}
+
+/* Least squares over whole pairs. Each antenna sends half of the power, and their cells are
+ * orthogonal, so it is a scaled correlation. */
+static void estimate_channel(sfl_header_reader *self, int first_pair, int pairs)
+{
+    const sfl_split channel = self->sounding.channel;
+    memset(channel.re, 0, sfl_split_bytes(SFL_PATHS, channel.stride));
+    for (int symbol = 2 * first_pair; symbol < 2 * (first_pair + pairs); symbol++) {
+        self->kernels->compare(symbol_rows(self->sent, symbol), symbol_rows(self->received, symbol),
+                               1 / (float)pairs, self->nothing, channel, self->sounding.residual);
+    }
+}
+
+static void measure_paths(const sfl_header_reader *self, float power[SFL_ANTENNAS][SFL_ANTENNAS])
+{
+    for (int path = 0; path < SFL_PATHS; path++) {
+        const sfl_split row = sfl_split_row(self->sounding.channel, path);
+        const float energy = crealf(self->kernels->dot(row, row, row.stride));
+        power[path / SFL_ANTENNAS][path % SFL_ANTENNAS] = energy / (float)self->ofdm->used;
+    }
+}
+
+/* Rescales everything so that noise of these variances has unit variance. */
+static void whiten(sfl_header_reader *self, const float noise[SFL_ANTENNAS])
+{
+    sfl_sounding *sounding = &self->sounding;
+    const size_t stride = self->ofdm->stride;
+    float power[SFL_ANTENNAS][SFL_ANTENNAS];
+    measure_paths(self, power);
+    float least = FLT_MIN;
+    for (int rx = 0; rx < SFL_ANTENNAS; rx++) {
+        const float signal = (power[0][rx] + power[1][rx]) / SFL_ANTENNAS;
+        least = SFL_MAX(least, LEAST_NOISE * signal / (sounding->gain[rx] * sounding->gain[rx]));
+    }
+    for (int rx = 0; rx < SFL_ANTENNAS; rx++) {
+        const float old = sounding->gain[rx];
+        sounding->gain[rx] = 1 / sqrtf(SFL_MAX(noise[rx] / (old * old), least));
+        const float factor = sounding->gain[rx] / old;
+        for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
+            const sfl_split path = sfl_split_row(sounding->channel, SFL_ANTENNAS * tx + rx);
+            scale_floats(path.re, 2 * stride, factor);
+        }
+        scale_floats(sounding->residual + rx * stride, stride, factor * factor);
+    }
+}
+
+/* From the training pair alone: a smoothed channel, on the scale of the whitened cells. */
+static void train(sfl_header_reader *self, float delay)
+{
+    const sfl_numerology *ofdm = self->ofdm;
+    sfl_smoother *smoother = &self->smoother;
+    sfl_training_cells(ofdm, symbol_rows(self->sent, 2 * ofdm->training_pair));
+    estimate_channel(self, ofdm->training_pair, 1);
+    sfl_smoother_analyse(smoother, self->sounding.channel, delay, self->terms);
+    const float noise[SFL_ANTENNAS] = {sfl_smoother_noise(smoother, self->terms, 0),
+                                       sfl_smoother_noise(smoother, self->terms, 1)};
+    whiten(self, noise);
+    for (int row = 0; row < 2 * ofdm->pairs * SFL_ANTENNAS; row++) {
+        scale_floats(sfl_split_row(self->received, row).re, 2 * ofdm->stride,
+                     self->sounding.gain[row % SFL_ANTENNAS]);
+    }
+    sfl_smoother_analyse(smoother, self->sounding.channel, delay, self->terms);
+    sfl_smoother_adapt(smoother, self->terms, 1);
+    sfl_smoother_synthesise(smoother, self->terms, delay, self->smoothed);
+}
+
+static sfl_cf expect(sfl_header_reader *self, sfl_split channel, int symbol)
+{
+    return self->kernels->expect(symbol_rows(self->sent, symbol), channel,
+                                 symbol_rows(self->received, symbol), self->weight, self->expected);
+}
+
+/* What is left of the offset, from a line through the symbols' phases. */
+static double residual_cfo(sfl_header_reader *self)
+{
+    const int symbols = 2 * self->ofdm->pairs;
+    double moment = 0;
+    double inertia = 0;
+    for (int symbol = 0; symbol < symbols; symbol++) {
+        const double time = symbol - (symbols - 1) / 2.0;
+        moment += time * cargf(expect(self, self->smoothed, symbol));
+        inertia += time * time;
+    }
+    return moment / inertia / (2 * M_PI * self->ofdm->symbol);
+}
+
+static void measure_noise(sfl_header_reader *self, float noise[SFL_ANTENNAS])
+{
+    const sfl_numerology *ofdm = self->ofdm;
+    float *residual = self->sounding.residual;
+    memset(residual, 0, SFL_ANTENNAS * ofdm->stride * sizeof(float));
+    memset(self->unwanted.re, 0, sfl_split_bytes(SFL_PATHS, ofdm->stride));
+    for (int symbol = 0; symbol < 2 * ofdm->pairs; symbol++) {
+        expect(self, self->sounding.channel, symbol);
+        self->kernels->compare(symbol_rows(self->sent, symbol), symbol_rows(self->received, symbol),
+                               1, self->expected, self->unwanted, residual);
+    }
+    /* The fit has used up one pair of each subcarrier's symbols. */
+    const float freedom = 2 * (float)(ofdm->pairs - 1);
+    for (size_t rx = 0; rx < SFL_ANTENNAS; rx++, residual += ofdm->stride) {
+        float sum = 0;
+        for (size_t slot = 0; slot < ofdm->stride; slot++) {
+            residual[slot] *= ofdm->occupied[slot] / freedom;
+            sum += residual[slot];
+        }
+        noise[rx] = sum / (float)ofdm->used;
+    }
+}
+
+static void report_quality(sfl_header_reader *self)
+{
+    sfl_frame_quality *quality = &self->sounding.quality;
+    *quality = (sfl_frame_quality){.cfo = (float)self->sounding.cfo, .clock_ppm = NAN};
+    measure_paths(self, quality->path_power);
+    const float estimate_noise = 1 / (float)self->ofdm->pairs;
+    for (int rx = 0; rx < SFL_ANTENNAS; rx++) {
+        const float gain = self->sounding.gain[rx];
+        quality->noise[rx] = 1 / (gain * gain) / (float)self->ofdm->fft_size;
+        for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
+            float *power = &quality->path_power[tx][rx];
+            *power = SFL_MAX(*power - estimate_noise, 0) * quality->noise[rx] / SFL_ANTENNAS;
+            quality->signal[rx] += *power;
+        }
+    }
+}
+
+sfl_header_verdict sfl_header_reader_read(sfl_header_reader *self, const sfl_stream *stream,
+                                          const sfl_timing *timing, sfl_header *header)
+{
+    const sfl_numerology *ofdm = self->ofdm;
+    sfl_sounding *sounding = &self->sounding;
+    sounding->cfo = timing->cfo;
+    sounding->gain[0] = sounding->gain[1] = 1;
+    receive(self, stream, timing->window);
+    train(self, timing->delay);
+
+    float llrs[SFL_HEADER_CODED_BITS];
+    uint8_t bytes[SFL_HEADER_BYTES];
+    sfl_preamble_soft_bits(ofdm, self->received, self->smoothed, llrs);
+    sfl_conv_decode_short(self->viterbi, llrs, bytes, SFL_HEADER_BYTES);
+    const sfl_header_verdict verdict = sfl_header_unpack(bytes, header);
+    if (verdict != SFL_HEADER_VALID) {
+        return verdict;
+    }
+
+    sfl_preamble_cells(ofdm, bytes, self->sent);
+    sounding->cfo += residual_cfo(self);
+    receive(self, stream, timing->window);
+    estimate_channel(self, 0, ofdm->pairs);
+    float noise[SFL_ANTENNAS];
+    measure_noise(self, noise);
+    whiten(self, noise);
+    report_quality(self);
+    return verdict;
+}

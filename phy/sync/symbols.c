@@ -1,0 +1,51 @@
+#include "phy/sync/symbols.h"
+
+void sfl_symbol_reader_init(sfl_symbol_reader *reader, const sfl_numerology *ofdm, sfl_arena *arena)
+{
+    *reader = (sfl_symbol_reader){
+        .ofdm = ofdm,
+        .kernels = SFL_PICK_KERNEL(sfl_phy_kernels),
+        .ramp = sfl_arena_alloc(arena, (size_t)ofdm->fft_size, sizeof(float)),
+        .wave = sfl_arena_split(arena, 1, (size_t)ofdm->fft_size),
+        .forward = sfl_arena_fft(arena, ofdm->fft_size, SFL_ANTENNAS, FFTW_FORWARD),
+    };
+    for (int i = 0; reader->ramp && i < ofdm->fft_size; i++) {
+        reader->ramp[i] = (float)i;
+    }
+}
+
+void sfl_symbol_reader_start(sfl_symbol_reader *reader, int64_t window, int symbol, double cfo,
+                             const float gain[SFL_ANTENNAS])
+{
+    const sfl_numerology *ofdm = reader->ofdm;
+    const double shift = (double)ofdm->dc_slot / ofdm->fft_size - cfo;
+    reader->kernels->phasors(reader->ramp, (float)shift, (size_t)ofdm->fft_size, reader->wave);
+    reader->symbol = symbol;
+    reader->window = window + symbol * ofdm->symbol;
+    reader->turn = sfl_phasor(-cfo * symbol * ofdm->symbol);
+    reader->turn_step = sfl_phasor(-cfo * ofdm->symbol);
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        reader->gain[a] = gain[a];
+    }
+}
+
+void sfl_symbol_reader_next(sfl_symbol_reader *reader, const sfl_stream *stream, sfl_split cells)
+{
+    const sfl_numerology *ofdm = reader->ofdm;
+    const size_t size = (size_t)ofdm->fft_size;
+    const sfl_split samples = sfl_stream_at(stream, reader->window);
+    for (size_t a = 0; a < SFL_ANTENNAS; a++) {
+        reader->kernels->mix(sfl_split_row(samples, a), reader->wave, size,
+                             reader->forward.in + a * size);
+    }
+    fftwf_execute(reader->forward.plan);
+    const sfl_split scrambler = sfl_scrambler_row(ofdm, reader->symbol);
+    for (size_t a = 0; a < SFL_ANTENNAS; a++) {
+        reader->kernels->unmix(reader->forward.out + a * size, scrambler,
+                               reader->gain[a] * (sfl_cf)reader->turn, ofdm->stride,
+                               sfl_split_row(cells, a));
+    }
+    reader->symbol++;
+    reader->window += ofdm->symbol;
+    reader->turn *= reader->turn_step;
+}

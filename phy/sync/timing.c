@@ -1,0 +1,249 @@
+#include "phy/sync/timing.h"
+
+#include <float.h>
+#include <string.h>
+
+#include "phy/format/modulator.h"
+#include "phy/format/preamble.h"
+
+#define TRANSFORM_FFTS 8
+
+/* How far either way a candidate's time may be off. */
+#define DOUBT_PERIODS 5
+
+/* The sync signal gives the offset up to one cycle a period, which is this many bins here. */
+#define ALIAS_BINS (4 * TRANSFORM_FFTS)
+
+/* With these the offset may be up to six subcarriers either way. */
+static const struct {
+    int alias;
+    bool inverted;
+} guesses[] = {{0, false}, {1, false}, {-1, false}, {0, true}, {1, true}, {-1, true}};
+
+/* The profile is scaled to a mean of 1. Power above the first level counts towards a match, and a
+ * lag above the second is taken for a path. */
+#define EXCESS_ABOVE 2.0f
+#define PATH_ABOVE 3.5f
+
+/* A match is the excess within one prefix, for each tile. Noise reaches about 3. */
+#define WORTH_TRYING 3.5f
+#define CERTAIN 16.0f
+
+/* A path between two samples shows on this many lags. */
+#define NARROWEST_SPAN 3
+
+typedef struct {
+    float match;
+    size_t first, last; /* lags */
+} lag_span;
+
+/* Leaves the training pair's samples, or their conjugates, in the forward transform's input. */
+static void sound_training(sfl_correlator *self, sfl_modulator *modulator, sfl_split cells,
+                           bool inverted)
+{
+    const sfl_numerology *ofdm = self->ofdm;
+    for (int symbol = 0; symbol < 2; symbol++) {
+        sfl_modulator_load(modulator, sfl_split_row(cells, symbol * SFL_ANTENNAS),
+                           sfl_scrambler_row(ofdm, 2 * ofdm->training_pair + symbol));
+        for (int a = 0; a < SFL_ANTENNAS; a++) {
+            sfl_cf *out = self->forward.in + a * self->size + symbol * ofdm->symbol;
+            sfl_modulator_write(modulator, a, 0, ofdm->symbol, 1 / (float)ofdm->used, out);
+            for (int i = 0; inverted && i < ofdm->symbol; i++) {
+                out[i] = conjf(out[i]);
+            }
+        }
+    }
+}
+
+/* Keeps the conjugate of the forward transform's output. */
+static void keep_training(sfl_correlator *self, sfl_split rows)
+{
+    for (size_t a = 0; a < SFL_ANTENNAS; a++) {
+        for (size_t column = 0; column < rows.stride; column++) {
+            const size_t bin = (column + self->size - ALIAS_BINS) % self->size;
+            sfl_split_set(rows, a, column, conjf(self->forward.out[a * self->size + bin]));
+        }
+    }
+}
+
+void sfl_correlator_init(sfl_correlator *self, const sfl_numerology *ofdm, sfl_arena *arena)
+{
+    const size_t size = TRANSFORM_FFTS * (size_t)ofdm->fft_size;
+    const size_t lags = 2 * DOUBT_PERIODS * (size_t)ofdm->sync_period + (size_t)ofdm->prefix;
+    *self = (sfl_correlator){
+        .ofdm = ofdm,
+        .kernels = SFL_PICK_KERNEL(sfl_phy_kernels),
+        .size = size,
+        .lags = lags,
+        .reach = lags + 2 * (size_t)ofdm->symbol,
+        .training = sfl_arena_split(arena, 2 * SFL_ANTENNAS, size + 2 * ALIAS_BINS),
+        .ramp = sfl_arena_alloc(arena, size, sizeof(float)),
+        .wave = sfl_arena_split(arena, 1, size),
+        .spectrum = sfl_arena_split(arena, SFL_ANTENNAS, size),
+        .forward = sfl_arena_fft(arena, (int)size, SFL_ANTENNAS, FFTW_FORWARD),
+        .inverse = sfl_arena_fft(arena, (int)size, 1, FFTW_BACKWARD),
+        .profile = sfl_arena_alloc(arena, lags, sizeof(float)),
+        .best_profile = sfl_arena_alloc(arena, lags, sizeof(float)),
+    };
+    sfl_modulator modulator;
+    sfl_modulator_init(&modulator, ofdm, arena);
+    const sfl_split cells = sfl_arena_split(arena, 2 * SFL_ANTENNAS, ofdm->stride);
+    if (arena->failed) {
+        return;
+    }
+    sfl_training_cells(ofdm, cells);
+    for (int inverted = 0; inverted < 2; inverted++) {
+        sound_training(self, &modulator, cells, inverted);
+        fftwf_execute(self->forward.plan);
+        keep_training(self, sfl_split_row(self->training, inverted * SFL_ANTENNAS));
+    }
+    for (size_t i = 0; i < size; i++) {
+        self->ramp[i] = (float)i;
+    }
+}
+
+/* From the end of the sync signal to the training pair. */
+static int training_offset(const sfl_numerology *ofdm)
+{
+    return 2 * ofdm->training_pair * ofdm->symbol;
+}
+
+/* The time of lag 0. */
+static int64_t earliest_training(const sfl_numerology *ofdm, const sfl_candidate *candidate)
+{
+    return candidate->sync_end + training_offset(ofdm) - DOUBT_PERIODS * ofdm->sync_period;
+}
+
+int64_t sfl_correlator_needs(const sfl_correlator *self, const sfl_candidate *candidate)
+{
+    return earliest_training(self->ofdm, candidate) + (int64_t)self->reach;
+}
+
+/* Each antenna's spectrum, without the offset, and with unit energy. */
+static void transform(sfl_correlator *self, sfl_split samples, double cfo)
+{
+    self->kernels->phasors(self->ramp, (float)-cfo, self->reach, self->wave);
+    for (size_t a = 0; a < SFL_ANTENNAS; a++) {
+        self->kernels->mix(sfl_split_row(samples, a), self->wave, self->reach,
+                           self->forward.in + a * self->size);
+    }
+    fftwf_execute(self->forward.plan);
+    for (size_t a = 0; a < SFL_ANTENNAS; a++) {
+        const sfl_split row = sfl_split_row(self->spectrum, a);
+        self->kernels->split(self->forward.out + a * self->size, 1, self->size, row);
+        const float energy = crealf(self->kernels->dot(row, row, self->size));
+        self->scale[a] = energy > FLT_MIN ? 1 / energy : 0;
+    }
+}
+
+/* The power of the correlation at each lag, over all four paths. */
+static void fill_profile(sfl_correlator *self, int guess)
+{
+    const sfl_split rows = sfl_split_row(self->training, guesses[guess].inverted * SFL_ANTENNAS);
+    const sfl_split training = sfl_split_from(rows, (1 - guesses[guess].alias) * ALIAS_BINS);
+    float *profile = self->profile;
+    memset(profile, 0, self->lags * sizeof *profile);
+    for (size_t path = 0; path < SFL_PATHS; path++) {
+        const size_t rx = path % SFL_ANTENNAS;
+        self->kernels->mix(sfl_split_row(self->spectrum, rx),
+                           sfl_split_row(training, path / SFL_ANTENNAS), self->size,
+                           self->inverse.in);
+        fftwf_execute(self->inverse.plan);
+        self->kernels->add_power(self->inverse.out, self->scale[rx], self->lags, profile);
+    }
+    float sum = FLT_EPSILON;
+    for (size_t lag = 0; lag < self->lags; lag++) {
+        sum += profile[lag];
+    }
+    const float scale = (float)self->lags / sum;
+    for (size_t lag = 0; lag < self->lags; lag++) {
+        profile[lag] *= scale;
+    }
+}
+
+static float above(float power, float level)
+{
+    return SFL_MAX(power - level, 0);
+}
+
+/* The run of lags, as long as a prefix, with the most excess power. */
+static lag_span best_span(const sfl_correlator *self)
+{
+    const size_t width = (size_t)SFL_MAX(self->ofdm->prefix + 1, NARROWEST_SPAN);
+    lag_span best = {0};
+    float sum = 0;
+    for (size_t lag = 0; lag < self->lags; lag++) {
+        const float leaving = lag < width ? 0 : above(self->profile[lag - width], EXCESS_ABOVE);
+        sum += above(self->profile[lag], EXCESS_ABOVE) - leaving;
+        if (sum > best.match) {
+            best = (lag_span){sum, lag < width ? 0 : lag + 1 - width, lag};
+        }
+    }
+    best.match /= (float)self->ofdm->tiles;
+    return best;
+}
+
+/* Places the FFT among the paths of a span. Times are in lags. */
+static void place_window(const sfl_correlator *self, lag_span span, sfl_timing *timing)
+{
+    const float *profile = self->best_profile;
+    size_t strongest = span.first;
+    for (size_t lag = span.first; lag <= span.last; lag++) {
+        strongest = profile[lag] > profile[strongest] ? lag : strongest;
+    }
+    const float level = SFL_MIN(PATH_ABOVE, (profile[strongest] + EXCESS_ABOVE) / 2);
+    size_t first = strongest;
+    size_t last = strongest;
+    float moment = 0;
+    float mass = FLT_MIN;
+    for (size_t lag = span.first; lag <= span.last; lag++) {
+        if (profile[lag] > level) {
+            first = SFL_MIN(first, lag);
+            last = SFL_MAX(last, lag);
+            moment += ((float)lag - (float)strongest) * (profile[lag] - level);
+            mass += profile[lag] - level;
+        }
+    }
+    /* Paths too weak to show mostly come late, so they get two thirds of the prefix that is left.
+     */
+    const int prefix = self->ofdm->prefix;
+    const int slack = prefix - (int)(last - first);
+    const int64_t window =
+        slack < 0 ? (int64_t)strongest + prefix / 2 : (int64_t)first + prefix - (slack + 1) / 3;
+    timing->sync_end = (int64_t)strongest;
+    timing->window = window;
+    timing->delay = moment / mass + (float)((int64_t)strongest + prefix - window);
+}
+
+bool sfl_correlator_locate(sfl_correlator *self, const sfl_stream *stream,
+                           const sfl_candidate *candidate, sfl_timing *timing)
+{
+    const int64_t earliest = earliest_training(self->ofdm, candidate);
+    transform(self, sfl_stream_at(stream, earliest), candidate->cfo);
+
+    lag_span best = {0};
+    int best_guess = 0;
+    for (size_t tried = 0; tried < SFL_LENGTH(guesses) && best.match < CERTAIN; tried++) {
+        const int guess = (int)((self->likeliest + tried) % SFL_LENGTH(guesses));
+        fill_profile(self, guess);
+        const lag_span span = best_span(self);
+        /* An inverted match is only ever counted, so a doubtful one must not hide a true one. */
+        if (span.match > (guesses[guess].inverted ? CERTAIN : best.match)) {
+            best = span;
+            best_guess = guess;
+            memcpy(self->best_profile, self->profile, self->lags * sizeof(float));
+        }
+    }
+    if (best.match < WORTH_TRYING) {
+        return false;
+    }
+
+    place_window(self, best, timing);
+    timing->sync_end += earliest - training_offset(self->ofdm);
+    timing->window += earliest - training_offset(self->ofdm);
+    timing->cfo = candidate->cfo + (double)guesses[best_guess].alias / self->ofdm->sync_period;
+    timing->inverted = guesses[best_guess].inverted;
+    timing->certain = best.match >= CERTAIN;
+    self->likeliest = timing->certain ? best_guess : self->likeliest;
+    return true;
+}

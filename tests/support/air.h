@@ -1,0 +1,71 @@
+/* A transmitter, a stretch of air and a receiver in one thread, for testing the physical layer.
+ * Send frames, spoil the samples with a channel or by hand, and then receive them. */
+#ifndef SFL_TESTS_AIR_H
+#define SFL_TESTS_AIR_H
+
+#include "phy/demodulator.h"
+#include "phy/frame_decoder.h"
+#include "phy/transmitter.h"
+#include "radio/emulator/params.h"
+
+#define AIR_MAX_FRAMES 4096
+
+typedef struct {
+    int ok, bad, cut, unknown; /* frames by outcome */
+} air_tally;
+
+typedef struct {
+    double rate_hz;
+    sfl_phy *phy;
+    sfl_transmitter *transmitter;
+    sfl_demodulator *demodulator;
+    sfl_frame_decoder *decoder;
+    sfl_slice *slice;
+
+    sfl_header header; /* of the next frame to send */
+    float amplitude;
+
+    sfl_block samples;
+    size_t capacity;
+    int sent;
+    size_t starts[AIR_MAX_FRAMES];
+
+    air_tally tally;
+    int received;
+    sfl_frame frames[AIR_MAX_FRAMES];
+} air_link;
+
+/* The program's default settings, with these codes. */
+sfl_phy_params air_params(const char *codes);
+
+/* Frames start out with the first listed code, no FEC and 256 bytes. */
+air_link *air_create(sfl_phy_params params, double rate_hz);
+void air_destroy(air_link *air);
+
+/* Forgets all samples and frames. */
+void air_clear(air_link *air);
+
+/* Appends zeros; and frames, each followed by `gap` zeros. A payload depends on its sequence. */
+void air_pause(air_link *air, size_t count);
+void air_send(air_link *air, int frames, size_t gap);
+
+/* Passes the samples through the emulator's channel, with a new draw for each frame. */
+void air_propagate(air_link *air, sfl_emulator_params params, uint64_t seed);
+
+/* The samples from `first` on, with their places as their times. */
+sfl_block air_part(const air_link *air, size_t first, size_t count);
+
+/* Each adds to `frames` and `tally`, and fails the test if a frame passes with wrong bytes. */
+void air_push(air_link *air, sfl_block block);
+air_tally air_flush(air_link *air);
+
+/* Forgets earlier results, and receives all of the samples in blocks of this size. */
+air_tally air_receive(air_link *air, size_t block_size);
+
+/* Sends frames back to back through a channel, and receives them. */
+air_tally air_trial(air_link *air, int frames, sfl_emulator_params params, uint64_t seed);
+
+/* Over the frames received. */
+double air_mean_snr_db(const air_link *air);
+
+#endif
