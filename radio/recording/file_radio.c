@@ -13,55 +13,55 @@ typedef struct {
     sfl_recording_writer *writer;
     int64_t written; /* stream time up to which the file goes */
     sfl_cf silence[SILENCE_SAMPLES];
-} file_sink;
+} sender;
 
 /* The time between bursts is written as zeros, a piece in each call so that none takes long. */
 static sfl_status send_block(sfl_radio *radio, sfl_block *block, const sfl_send_marks *marks,
                              sfl_error *error)
 {
-    file_sink *sink = radio->state;
-    if (block->time > sink->written) {
+    sender *self = radio->state;
+    if (block->time > self->written) {
         const sfl_block silence = {
-            .time = sink->written,
-            .count = (size_t)SFL_MIN(block->time - sink->written, SILENCE_SAMPLES),
-            .antenna = {sink->silence, sink->silence},
+            .time = self->written,
+            .count = (size_t)SFL_MIN(block->time - self->written, SILENCE_SAMPLES),
+            .antenna = {self->silence, self->silence},
         };
-        SFL_TRY(sfl_recording_writer_append(sink->writer, &silence, error));
-        sink->written += (int64_t)silence.count;
+        SFL_TRY(sfl_recording_writer_append(self->writer, &silence, error));
+        self->written += (int64_t)silence.count;
     }
-    if (block->time > sink->written) {
+    if (block->time > self->written) {
         return SFL_OK;
     }
     if (marks->frame_samples > 0) {
-        SFL_TRY(sfl_recording_writer_annotate(sink->writer, block->time, marks->frame_samples, NULL,
+        SFL_TRY(sfl_recording_writer_annotate(self->writer, block->time, marks->frame_samples, NULL,
                                               error));
     }
-    SFL_TRY(sfl_recording_writer_append(sink->writer, block, error));
+    SFL_TRY(sfl_recording_writer_append(self->writer, block, error));
     sfl_block_advance(block, block->count);
-    sink->written = block->time;
+    self->written = block->time;
     return SFL_OK;
 }
 
-static sfl_status close_sink(sfl_radio *radio, sfl_error *error)
+static sfl_status close_sender(sfl_radio *radio, sfl_error *error)
 {
-    file_sink *sink = radio->state;
-    const sfl_status status = sfl_recording_writer_close(sink->writer, error);
-    free(sink);
+    sender *self = radio->state;
+    const sfl_status status = sfl_recording_writer_close(self->writer, error);
+    free(self);
     return status;
 }
 
-static const sfl_radio_backend sending = {.send = send_block, .close = close_sink};
+static const sfl_radio_backend sending = {.send = send_block, .close = close_sender};
 
-static sfl_status open_sink(sfl_radio *radio, const char *path, const sfl_radio_params *params,
-                            sfl_error *error)
+static sfl_status open_sender(sfl_radio *radio, const char *path, const sfl_radio_params *params,
+                              sfl_error *error)
 {
-    file_sink *sink = sfl_alloc(1, sizeof *sink);
-    if (!sink) {
+    sender *self = sfl_alloc(1, sizeof *self);
+    if (!self) {
         return sfl_out_of_memory(error);
     }
-    radio->state = sink;
+    radio->state = self;
     radio->backend = &sending;
-    SFL_TRY(sfl_recording_writer_create(&sink->writer, path, &params->recording, &radio->info,
+    SFL_TRY(sfl_recording_writer_create(&self->writer, path, &params->recording, &radio->info,
                                         params->link_settings, error));
     snprintf(radio->info.description, sizeof radio->info.description, "%s",
              sfl_path_is_standard(path) ? "standard output" : path);
@@ -78,6 +78,6 @@ sfl_status sfl_file_radio_open(sfl_radio *radio, const char *argument,
                           "`sflink tx` and replay it with `sflink rx`",
                           argument);
     }
-    return role == SFL_RADIO_SENDS ? open_sink(radio, argument, params, error)
+    return role == SFL_RADIO_SENDS ? open_sender(radio, argument, params, error)
                                    : sfl_replay_open(radio, argument, params, error);
 }

@@ -15,7 +15,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
-#include "radio/recording/output.h"
+#include "radio/recording/target.h"
 
 #define PAGE_BYTES 4096
 #define FIRST_ROOM_BYTES ((int64_t)2 * PAGE_BYTES)
@@ -35,23 +35,23 @@ typedef struct {
 } list;
 
 struct sfl_metadata_file {
-    sfl_output output;
+    sfl_target target;
     list captures, annotations;
 };
 
-static sfl_status write_text(const sfl_output *output, const char *text, int64_t offset,
+static sfl_status write_text(const sfl_target *target, const char *text, int64_t offset,
                              sfl_error *error)
 {
-    return sfl_output_write(output, text, strlen(text), offset, error);
+    return sfl_target_write(target, text, strlen(text), offset, error);
 }
 
-static sfl_status write_spaces(const sfl_output *output, int64_t from, int64_t to, sfl_error *error)
+static sfl_status write_spaces(const sfl_target *target, int64_t from, int64_t to, sfl_error *error)
 {
     char spaces[PAGE_BYTES];
     memset(spaces, ' ', sizeof spaces);
     for (; from < to; from += PAGE_BYTES) {
         SFL_TRY(
-            sfl_output_write(output, spaces, (size_t)SFL_MIN(to - from, PAGE_BYTES), from, error));
+            sfl_target_write(target, spaces, (size_t)SFL_MIN(to - from, PAGE_BYTES), from, error));
     }
     return SFL_OK;
 }
@@ -61,7 +61,7 @@ static int64_t next_page(int64_t offset)
     return (int64_t)sfl_round_up((size_t)offset, PAGE_BYTES);
 }
 
-static sfl_status copy_bytes(int source, int64_t from, int64_t count, const sfl_output *target,
+static sfl_status copy_bytes(int source, int64_t from, int64_t count, const sfl_target *target,
                              int64_t to, sfl_error *error)
 {
     char buffer[4 * PAGE_BYTES];
@@ -72,7 +72,7 @@ static sfl_status copy_bytes(int source, int64_t from, int64_t count, const sfl_
             return sfl_fail(error, "cannot copy the metadata to %s: %s", target->path.text,
                             got < 0 ? strerror(errno) : "something else has shortened it");
         }
-        SFL_TRY(sfl_output_write(target, buffer, (size_t)got, to + done, error));
+        SFL_TRY(sfl_target_write(target, buffer, (size_t)got, to + done, error));
         done += got;
     }
     return SFL_OK;
@@ -91,22 +91,22 @@ static void lay_out(sfl_metadata_file *file, int64_t capture_room)
 
 static sfl_status write_punctuation(const sfl_metadata_file *file, sfl_error *error)
 {
-    SFL_TRY(write_spaces(&file->output, file->captures.end, file->captures.limit, error));
-    SFL_TRY(write_text(&file->output, between_lists, file->captures.limit, error));
-    return write_text(&file->output, closing, file->annotations.limit, error);
+    SFL_TRY(write_spaces(&file->target, file->captures.end, file->captures.limit, error));
+    SFL_TRY(write_text(&file->target, between_lists, file->captures.limit, error));
+    return write_text(&file->target, closing, file->annotations.limit, error);
 }
 
 static sfl_status write_copy(const sfl_metadata_file *file, int source, sfl_metadata_file *copy,
                              sfl_error *error)
 {
-    const char *path = file->output.path.text;
+    const char *path = file->target.path.text;
     const list *annotations = &file->annotations;
-    SFL_TRY(sfl_output_open(&copy->output, sfl_path_of("%s.%d.tmp", path, getpid()).text, error));
-    SFL_TRY(copy_bytes(source, 0, file->captures.end, &copy->output, 0, error));
+    SFL_TRY(sfl_target_open(&copy->target, sfl_path_of("%s.%d.tmp", path, getpid()).text, error));
+    SFL_TRY(copy_bytes(source, 0, file->captures.end, &copy->target, 0, error));
     SFL_TRY(copy_bytes(source, annotations->begin, annotations->end - annotations->begin,
-                       &copy->output, copy->annotations.begin, error));
+                       &copy->target, copy->annotations.begin, error));
     SFL_TRY(write_punctuation(copy, error));
-    if (rename(copy->output.path.text, path) != 0) {
+    if (rename(copy->target.path.text, path) != 0) {
         return sfl_fail(error, "cannot replace %s: %s", path, strerror(errno));
     }
     return SFL_OK;
@@ -115,9 +115,9 @@ static sfl_status write_copy(const sfl_metadata_file *file, int source, sfl_meta
 /* If this fails, the file is as it was. */
 static sfl_status rewrite(sfl_metadata_file *file, int64_t capture_room, sfl_error *error)
 {
-    const int source = open(file->output.path.text, O_RDONLY | O_CLOEXEC);
+    const int source = open(file->target.path.text, O_RDONLY | O_CLOEXEC);
     if (source < 0) {
-        return sfl_fail(error, "cannot read back %s: %s", file->output.path.text, strerror(errno));
+        return sfl_fail(error, "cannot read back %s: %s", file->target.path.text, strerror(errno));
     }
     sfl_metadata_file copy = *file;
     lay_out(&copy, capture_room);
@@ -126,12 +126,12 @@ static sfl_status rewrite(sfl_metadata_file *file, int64_t capture_room, sfl_err
 
     sfl_error lesser;
     if (status != SFL_OK) {
-        unlink(copy.output.path.text);
-        sfl_output_close(&copy.output, &lesser);
+        unlink(copy.target.path.text);
+        sfl_target_close(&copy.target, &lesser);
         return SFL_FAILED;
     }
-    copy.output.path = file->output.path;
-    sfl_output_close(&file->output, &lesser);
+    copy.target.path = file->target.path;
+    sfl_target_close(&file->target, &lesser);
     *file = copy;
     return SFL_OK;
 }
@@ -141,19 +141,19 @@ static sfl_status move_closing(sfl_metadata_file *file, int64_t to, sfl_error *e
 {
     const int64_t from = file->annotations.limit;
     const int64_t length = (int64_t)strlen(closing);
-    SFL_TRY(write_spaces(&file->output, from + length, to + length, error));
-    SFL_TRY(write_text(&file->output, closing, to, error));
+    SFL_TRY(write_spaces(&file->target, from + length, to + length, error));
+    SFL_TRY(write_text(&file->target, closing, to, error));
     file->annotations.limit = to;
-    return write_spaces(&file->output, from, from + length, error);
+    return write_spaces(&file->target, from, from + length, error);
 }
 
 static sfl_status write_outline(sfl_metadata_file *file, const char *path, const char *global,
                                 sfl_error *error)
 {
-    SFL_TRY(sfl_output_open(&file->output, path, error));
+    SFL_TRY(sfl_target_open(&file->target, path, error));
     const char *const parts[] = {"{\n  \"global\": ", global, ",\n  \"captures\": ["};
     for (size_t i = 0; i < SFL_LENGTH(parts); i++) {
-        SFL_TRY(write_text(&file->output, parts[i], file->captures.begin, error));
+        SFL_TRY(write_text(&file->target, parts[i], file->captures.begin, error));
         file->captures.begin += (int64_t)strlen(parts[i]);
     }
     file->captures.end = file->captures.begin;
@@ -171,7 +171,7 @@ sfl_status sfl_metadata_file_create(sfl_metadata_file **out, const char *path, c
     const sfl_status status = write_outline(file, path, global, error);
     if (status != SFL_OK) {
         sfl_error lesser;
-        sfl_output_close(&file->output, &lesser);
+        sfl_target_close(&file->target, &lesser);
         free(file);
         return status;
     }
@@ -185,14 +185,14 @@ static bool has_room(const list *records)
     return records->limit - records->end >= 4 * SFL_MAX_RECORD_BYTES;
 }
 
-static sfl_status add(const sfl_output *output, list *records, const char *record, sfl_error *error)
+static sfl_status add(const sfl_target *target, list *records, const char *record, sfl_error *error)
 {
     char line[2 * SFL_MAX_RECORD_BYTES];
     const int length =
         snprintf(line, sizeof line, "%s\n    %s", records->end > records->begin ? "," : "", record);
     const int64_t page_end = next_page(records->end + 1);
     const int64_t offset = records->end + length <= page_end ? records->end : page_end;
-    SFL_TRY(write_text(output, line, offset, error));
+    SFL_TRY(write_text(target, line, offset, error));
     records->end = offset + length;
     return SFL_OK;
 }
@@ -204,7 +204,7 @@ sfl_status sfl_metadata_file_add_capture(sfl_metadata_file *file, const char *re
     if (!has_room(captures)) {
         SFL_TRY(rewrite(file, CAPTURE_ROOM_GROWTH * (captures->end - captures->begin), error));
     }
-    return add(&file->output, captures, record, error);
+    return add(&file->target, captures, record, error);
 }
 
 sfl_status sfl_metadata_file_add_annotation(sfl_metadata_file *file, const char *record,
@@ -215,7 +215,7 @@ sfl_status sfl_metadata_file_add_annotation(sfl_metadata_file *file, const char 
         const int64_t room = SFL_MIN(annotations->end, MOST_ANNOTATION_ROOM_BYTES);
         SFL_TRY(move_closing(file, next_page(annotations->limit + room), error));
     }
-    return add(&file->output, annotations, record, error);
+    return add(&file->target, annotations, record, error);
 }
 
 sfl_status sfl_metadata_file_close(sfl_metadata_file *file, sfl_error *error)
@@ -230,7 +230,7 @@ sfl_status sfl_metadata_file_close(sfl_metadata_file *file, sfl_error *error)
         sfl_error harmless;
         rewrite(file, 0, &harmless);
     }
-    const sfl_status status = sfl_output_close(&file->output, error);
+    const sfl_status status = sfl_target_close(&file->target, error);
     free(file);
     return status;
 }

@@ -12,7 +12,7 @@
 #include "radio/recording/json_stream.h"
 #include "radio/recording/metadata.h"
 #include "radio/recording/metadata_file.h"
-#include "radio/recording/output.h"
+#include "radio/recording/target.h"
 
 #define SIGMF_VERSION "1.2.5"
 #define EXTENSION_VERSION "1.0.0"
@@ -23,7 +23,7 @@
 struct sfl_metadata_writer {
     const sfl_recording_layout *layout;
     sfl_metadata_file *files[SFL_ANTENNAS];
-    sfl_output collection;
+    sfl_target collection;
     double rate_hz, freq_hz;
     struct timespec began; /* UTC of the first sample */
     int64_t captures, annotation_bytes;
@@ -75,10 +75,10 @@ static json_t *describe(const sfl_recording_layout *layout, const sfl_radio_info
 
 /* The text is as long each time, so writing over it needs no more of a full disk, and leaves a
  * valid file at every moment. */
-static sfl_status write_line(const sfl_output *output, const char *text, sfl_error *error)
+static sfl_status write_line(const sfl_target *target, const char *text, sfl_error *error)
 {
-    SFL_TRY(sfl_output_write(output, text, strlen(text), 0, error));
-    return sfl_output_write(output, "\n", 1, (int64_t)strlen(text), error);
+    SFL_TRY(sfl_target_write(target, text, strlen(text), 0, error));
+    return sfl_target_write(target, "\n", 1, (int64_t)strlen(text), error);
 }
 
 /* Streams are [name, hash] pairs, the only form that the official schema accepts. */
@@ -112,7 +112,7 @@ static sfl_status create_files(sfl_metadata_writer *writer, const char *global, 
                                          error));
     }
     const char *collection = writer->layout->collection.text;
-    SFL_TRY(*collection ? sfl_output_open(&writer->collection, collection, error) : SFL_OK);
+    SFL_TRY(*collection ? sfl_target_open(&writer->collection, collection, error) : SFL_OK);
     return write_collection(writer, error);
 }
 
@@ -230,7 +230,7 @@ sfl_status sfl_metadata_writer_close(sfl_metadata_writer *writer, sfl_error *err
         sfl_keep_first(&status, error, sfl_metadata_file_close(writer->files[f], &latest), &latest);
     }
     sfl_keep_first(&status, error, write_collection(writer, &latest), &latest);
-    sfl_keep_first(&status, error, sfl_output_close(&writer->collection, &latest), &latest);
+    sfl_keep_first(&status, error, sfl_target_close(&writer->collection, &latest), &latest);
     free(writer);
     return status;
 }

@@ -7,7 +7,7 @@
 
 #include "common/memory.h"
 
-/* Ettus's examples write 16-bit samples to NAME.dat; GNU Radio's file sink writes floats. */
+/* Ettus's examples write 16-bit samples to NAME.dat; GNU Radio's file target writes floats. */
 #define UHD_EXTENSION ".dat"
 #define UHD_DATATYPE "ci16_le"
 #define USUAL_DATATYPE "cf32_le"

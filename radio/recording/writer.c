@@ -7,7 +7,7 @@
 
 #include "common/memory.h"
 #include "radio/recording/metadata_writer.h"
-#include "radio/recording/output.h"
+#include "radio/recording/target.h"
 
 #define BUFFER_BYTES ((size_t)256 * 1024)
 
@@ -28,7 +28,7 @@ typedef struct {
 
 struct sfl_recording_writer {
     sfl_recording_layout layout;
-    sfl_output data[SFL_ANTENNAS];
+    sfl_target data[SFL_ANTENNAS];
     sfl_metadata_writer *metadata; /* NULL for raw files */
     bool failed;
 
@@ -64,7 +64,7 @@ static void lay_out_sigmf(sfl_recording_layout *layout, const char *path, size_t
 static bool names_raw_file(const char *path)
 {
     const bool is_sigmf = strcmp(sfl_path_base(path).text, path) != 0;
-    return !is_sigmf && (sfl_path_is_raw(path) || sfl_output_is_stream(path));
+    return !is_sigmf && (sfl_path_is_raw(path) || sfl_target_is_stream(path));
 }
 
 static sfl_status lay_out(sfl_recording_layout *layout, const char *path, const char *format,
@@ -103,7 +103,7 @@ static sfl_status check_paths(const sfl_recording_layout *layout, bool force, sf
     const sfl_path *const paths[] = {&layout->collection, &layout->meta[0], &layout->data[0],
                                      &layout->meta[1], &layout->data[1]};
     for (size_t i = 0; i < SFL_LENGTH(paths); i++) {
-        SFL_TRY(*paths[i]->text ? sfl_output_check(paths[i]->text, force, error) : SFL_OK);
+        SFL_TRY(*paths[i]->text ? sfl_target_check(paths[i]->text, force, error) : SFL_OK);
     }
     return SFL_OK;
 }
@@ -116,7 +116,7 @@ static sfl_status open_files(sfl_recording_writer *writer, const char *path,
     SFL_TRY(lay_out(layout, path, params->format, (size_t)source->rx_antennas, error));
     SFL_TRY(check_paths(layout, params->force, error));
     for (size_t f = 0; f < layout->count; f++) {
-        SFL_TRY(sfl_output_open(&writer->data[f], layout->data[f].text, error));
+        SFL_TRY(sfl_target_open(&writer->data[f], layout->data[f].text, error));
     }
     return *layout->meta[0].text
                ? sfl_metadata_writer_create(&writer->metadata, layout, source, link_settings, error)
@@ -229,7 +229,7 @@ static void keep_whole_samples(sfl_recording_writer *writer)
     int64_t samples = INT64_MAX;
     for (size_t f = 0; f < writer->layout.count; f++) {
         const int64_t bytes = lseek(writer->data[f].file, 0, SEEK_CUR);
-        if (bytes < 0 || sfl_output_is_stream(writer->data[f].path.text)) {
+        if (bytes < 0 || sfl_target_is_stream(writer->data[f].path.text)) {
             return;
         }
         samples = SFL_MIN(samples, bytes / stride);
@@ -253,7 +253,7 @@ static sfl_status write_block(sfl_recording_writer *writer, sfl_block block, sfl
         for (size_t f = 0; f < layout->count; f++) {
             writer->clipped += (int64_t)sfl_datatype_encode(
                 &layout->datatype, &block.antenna[f], layout->channels, count, writer->buffer);
-            SFL_TRY(sfl_output_write(&writer->data[f], writer->buffer,
+            SFL_TRY(sfl_target_write(&writer->data[f], writer->buffer,
                                      count * instant_bytes(writer), SFL_APPEND, error));
         }
         writer->position += (int64_t)count;
@@ -304,7 +304,7 @@ sfl_status sfl_recording_writer_close(sfl_recording_writer *writer, sfl_error *e
     sfl_status status = writer->failed ? SFL_OK : write_marks(writer, INT64_MAX, error);
     sfl_error latest;
     for (int f = 0; f < SFL_ANTENNAS; f++) {
-        sfl_keep_first(&status, error, sfl_output_close(&writer->data[f], &latest), &latest);
+        sfl_keep_first(&status, error, sfl_target_close(&writer->data[f], &latest), &latest);
     }
     sfl_keep_first(&status, error, sfl_metadata_writer_close(writer->metadata, &latest), &latest);
     warn_of_losses(writer);

@@ -1,4 +1,4 @@
-#include "radio/recording/output.h"
+#include "radio/recording/target.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,7 +14,7 @@ static const char *name_of(const char *path)
     return sfl_path_is_standard(path) ? "standard output" : path;
 }
 
-bool sfl_output_is_stream(const char *path)
+bool sfl_target_is_stream(const char *path)
 {
     struct stat facts;
     return sfl_path_is_standard(path) ||
@@ -32,12 +32,12 @@ static bool is_in_use(const char *path)
     return locked;
 }
 
-sfl_status sfl_output_check(const char *path, bool force, sfl_error *error)
+sfl_status sfl_target_check(const char *path, bool force, sfl_error *error)
 {
     if (sfl_path_is_standard(path) && isatty(STDOUT_FILENO)) {
         return sfl_refuse(error, "standard output is a terminal; pipe the samples somewhere");
     }
-    if (sfl_output_is_stream(path)) {
+    if (sfl_target_is_stream(path)) {
         return SFL_OK;
     }
     struct stat facts;
@@ -58,47 +58,47 @@ sfl_status sfl_output_check(const char *path, bool force, sfl_error *error)
     return SFL_OK;
 }
 
-sfl_status sfl_output_open(sfl_output *output, const char *path, sfl_error *error)
+sfl_status sfl_target_open(sfl_target *target, const char *path, sfl_error *error)
 {
-    output->path = sfl_path_of("%s", path);
-    output->file = sfl_path_is_standard(path)
+    target->path = sfl_path_of("%s", path);
+    target->file = sfl_path_is_standard(path)
                        ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
                        : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, NEW_FILE_MODE);
-    if (output->file < 0) {
+    if (target->file < 0) {
         return sfl_refuse(error, "cannot write %s: %s", name_of(path), strerror(errno));
     }
-    flock(output->file, LOCK_SH | LOCK_NB);
+    flock(target->file, LOCK_SH | LOCK_NB);
     return SFL_OK;
 }
 
-static sfl_status fail_to_write(const sfl_output *output, sfl_error *error)
+static sfl_status fail_to_write(const sfl_target *target, sfl_error *error)
 {
     const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
-    return sfl_fail(error, "cannot write %s: %s%s", name_of(output->path.text), strerror(errno),
+    return sfl_fail(error, "cannot write %s: %s%s", name_of(target->path.text), strerror(errno),
                     full ? "; what was written is kept. Free some space, or use a smaller "
                            "--format such as ci16_le"
                          : "");
 }
 
-sfl_status sfl_output_write(const sfl_output *output, const void *bytes, size_t count,
+sfl_status sfl_target_write(const sfl_target *target, const void *bytes, size_t count,
                             int64_t offset, sfl_error *error)
 {
     for (size_t done = 0; done < count;) {
         const uint8_t *rest = (const uint8_t *)bytes + done;
         const ssize_t written =
-            offset == SFL_APPEND ? write(output->file, rest, count - done)
-                                 : pwrite(output->file, rest, count - done, offset + (off_t)done);
+            offset == SFL_APPEND ? write(target->file, rest, count - done)
+                                 : pwrite(target->file, rest, count - done, offset + (off_t)done);
         if (written < 0 && errno != EINTR) {
-            return fail_to_write(output, error);
+            return fail_to_write(target, error);
         }
         done += (size_t)SFL_MAX(written, 0);
     }
     return SFL_OK;
 }
 
-sfl_status sfl_output_close(sfl_output *output, sfl_error *error)
+sfl_status sfl_target_close(sfl_target *target, sfl_error *error)
 {
-    const bool closed = output->file < 0 || close(output->file) == 0;
-    output->file = -1;
-    return closed ? SFL_OK : fail_to_write(output, error);
+    const bool closed = target->file < 0 || close(target->file) == 0;
+    target->file = -1;
+    return closed ? SFL_OK : fail_to_write(target, error);
 }
