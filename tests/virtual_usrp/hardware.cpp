@@ -47,6 +47,7 @@ Hardware::~Hardware()
     if (!arguments.has_key("report")) {
         return;
     }
+    tally["gone"] = _unplugged || _disconnected;
     std::ofstream report(arguments["report"]);
     report.precision(12);
     for (const auto &values : {settings, tally}) {
