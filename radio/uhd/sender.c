@@ -229,7 +229,8 @@ static sfl_status end_burst(sfl_uhd_sender *sender, size_t zero_count, sfl_error
 /* Returns how many it dropped. */
 static int64_t drop_before(sfl_block *block, int64_t time)
 {
-    const int64_t count = SFL_MIN(SFL_MAX(time - block->time, 0), (int64_t)block->count);
+    const int64_t count =
+        time > block->time ? SFL_MIN(time - block->time, (int64_t)block->count) : 0;
     sfl_block_advance(block, (size_t)count);
     return count;
 }
@@ -248,7 +249,7 @@ sfl_status sfl_uhd_send(sfl_uhd_sender *sender, sfl_block *block, const sfl_send
     }
     if (marks->burst_start && !continues) {
         /* The caller has timed this burst afresh, so a fault in it is a new one. */
-        sender->resume_time = INT64_MIN;
+        sender->resume_time = block->time;
         sender->recovered_time = SFL_MIN(sender->recovered_time, block->time);
     }
     if (!sender->in_burst) {

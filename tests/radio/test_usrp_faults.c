@@ -22,7 +22,7 @@
 /* Faults are injected in the first 0.5 s. A run ends once this many good samples have followed. */
 #define QUIET_TIME 300000
 #define GOOD_RUN 50000
-#define MAX_TIME 20000000
+#define MAX_TIME 5000000
 
 /* The device's cables, [tx][rx], behind 40 dB of loss. */
 static const sfl_cf cables[2][2] = {{0.009F + 0.001F * I, 0.001F - 0.004F * I},

@@ -155,6 +155,9 @@ void Hardware::answer_request() const
 
 void Hardware::check_locks(const std::vector<Channel> &channels)
 {
+    if (arguments.get("missing", "") == "sensors") {
+        return;
+    }
     for (const Channel &channel : channels) {
         if (host_s() < *channel.locked_host_s || !reference_locked(channel.board)) {
             tally["unlocked_starts"]++;
