@@ -6,14 +6,25 @@
 #include "app/output/file.h"
 #include "app/output/gnuplot.h"
 #include "common/memory.h"
+#include "common/numeric.h"
 
 #define FLAG "--plot"
 #define PANELS_IN_A_ROW 2
+
+/* In pixels. */
 #define LONE_PANEL_WIDTH 900
 #define PANEL_WIDTH 640
 #define PANEL_HEIGHT 420
-#define MARGIN_HEIGHT 60
-#define KEY_LINE_HEIGHT 20
+#define TITLE_HEIGHT 60
+#define LINE_HEIGHT 20
+#define CHARACTER_WIDTH 8
+
+#define KEY_SAMPLE_CHARACTERS 9
+#define X_AXIS_LINES 5
+
+typedef struct {
+    size_t columns, lines;
+} key_size;
 
 /* Okabe and Ito's palette, which stays distinct with colour blindness, and three more. */
 static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",
@@ -60,6 +71,18 @@ static bool has_points(const sfl_panel *panel, const sfl_series *series)
         }
     }
     return false;
+}
+
+static bool is_within_one(const sfl_panel *panel)
+{
+    for (size_t s = 0; s < panel->series_count; s++) {
+        for (size_t i = 0; i < panel->series[s].count; i++) {
+            if (panel->series[s].y[i] > 1) {
+                return false;
+            }
+        }
+    }
+    return true;
 }
 
 static void write_data(FILE *script, const sfl_panel *panel, size_t place)
@@ -118,15 +141,34 @@ static void set_axes(const sfl_gnuplot *gnuplot, const sfl_panel *panel)
     if (panel->log_y) {
         fputs("set logscale y\n", script);
     }
+    if (panel->log_y && is_within_one(panel)) {
+        fputs("set format y '%.0e'\n", script);
+    }
     if (panel->y_min != panel->y_max) {
         fprintf(script, "set yrange [%.9g:%.9g]\n", panel->y_min, panel->y_max);
     }
 }
 
-static void write_panel(const sfl_gnuplot *gnuplot, const sfl_panel *panel)
+/* A key goes under its panel, where it hides no data and long labels fit. */
+static key_size measure_key(const sfl_panel *panel, size_t width)
+{
+    size_t labels = 0;
+    size_t longest = 0;
+    for (size_t s = 0; s < panel->series_count; s++) {
+        const char *label = panel->series[s].label;
+        labels += label != NULL;
+        longest = SFL_MAX(longest, label ? strlen(label) : 0);
+    }
+    const size_t columns = SFL_MAX(width / CHARACTER_WIDTH / (longest + KEY_SAMPLE_CHARACTERS), 1);
+    return (key_size){columns, (SFL_MAX(labels, 1) + columns - 1) / columns};
+}
+
+static void write_panel(const sfl_gnuplot *gnuplot, const sfl_panel *panel, key_size key)
 {
     FILE *script = gnuplot->script;
     set_axes(gnuplot, panel);
+    fprintf(script, "set key bmargin center horizontal maxcols %zu Left reverse\nset bmargin %zu\n",
+            key.columns, X_AXIS_LINES + key.lines);
     for (size_t s = 0; s < panel->series_count; s++) {
         write_data(script, panel, s);
     }
@@ -141,34 +183,30 @@ static void write_panel(const sfl_gnuplot *gnuplot, const sfl_panel *panel)
           script);
 }
 
-/* Keys go under their panels, where they hide no data and long labels fit. */
-static size_t key_height(const sfl_panel *panels, size_t count)
-{
-    size_t lines = 0;
-    for (size_t p = 0; p < count; p++) {
-        lines = lines > panels[p].series_count ? lines : panels[p].series_count;
-    }
-    return (lines + 1) / 2 * KEY_LINE_HEIGHT;
-}
-
 static sfl_status render(const sfl_gnuplot *gnuplot, const char *path, const char *title,
                          const sfl_panel *panels, size_t count, sfl_error *error)
 {
     FILE *script = gnuplot->script;
     const size_t columns = count > 1 ? PANELS_IN_A_ROW : 1;
     const size_t rows = count > 1 ? (count + columns - 1) / columns : 1;
-    const size_t height = MARGIN_HEIGHT + rows * (PANEL_HEIGHT + key_height(panels, count));
-    SFL_TRY(set_terminal(script, path, count > 1 ? columns * PANEL_WIDTH : LONE_PANEL_WIDTH, height,
-                         error));
+    const size_t width = count > 1 ? PANEL_WIDTH : LONE_PANEL_WIDTH;
+    size_t key_lines = 0;
+    for (size_t p = 0; p < count; p++) {
+        const key_size key = measure_key(&panels[p], width);
+        key_lines = SFL_MAX(key_lines, key.lines);
+    }
+    const size_t height = TITLE_HEIGHT + rows * (PANEL_HEIGHT + key_lines * LINE_HEIGHT);
+    SFL_TRY(set_terminal(script, path, columns * width, height, error));
     if (count > 0) {
-        fputs("set grid linecolor '#cccccc' dashtype solid\nset key below Left reverse\n"
-              "set errorbars 0.5\n",
+        fputs("set grid linetype 1 linecolor '#dddddd'\nset errorbars 0.5\n"
+              "set pointintervalbox 0\nset tics out nomirror\n",
               script);
         fprintf(script, "set multiplot layout %zu,%zu title ", rows, columns);
         sfl_gnuplot_quote(gnuplot, title);
         fputc('\n', script);
         for (size_t p = 0; p < count; p++) {
-            write_panel(gnuplot, &panels[p]);
+            const key_size key = {measure_key(&panels[p], width).columns, key_lines};
+            write_panel(gnuplot, &panels[p], key);
         }
         fputs("unset multiplot\n", script);
     }
