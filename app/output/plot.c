@@ -116,7 +116,7 @@ static void write_series(const sfl_gnuplot *gnuplot, const sfl_series *series, s
     sfl_gnuplot_quote(gnuplot, series->label);
     if (series->low) {
         fprintf(script,
-                ", $series%zu using 1:2:3:4 with yerrorbars linecolor '%s' pointtype 0 notitle",
+                ", $series%zu using 1:2:3:4 with yerrorbars linecolor '%s' pointsize 0 notitle",
                 place, colour);
     }
 }
@@ -134,7 +134,7 @@ static void set_axes(const sfl_gnuplot *gnuplot, const sfl_panel *panel)
     set_text(gnuplot, "title", panel->title);
     set_text(gnuplot, "xlabel", panel->x_label);
     set_text(gnuplot, "ylabel", panel->y_label);
-    fputs("unset logscale\nset autoscale\nset format '%g'\n", script);
+    fputs("unset logscale\nset autoscale\nset autoscale xfix\nset format '%g'\n", script);
     if (panel->log_x) {
         fputs("set logscale x\n", script);
     }
@@ -199,7 +199,7 @@ static sfl_status render(const sfl_gnuplot *gnuplot, const char *path, const cha
     SFL_TRY(set_terminal(script, path, columns * width, height, error));
     if (count > 0) {
         fputs("set grid linetype 1 linecolor '#dddddd'\nset errorbars 0.5\n"
-              "set pointintervalbox 0\nset tics out nomirror\n",
+              "set offsets graph 0.02, graph 0.02, 0, 0\nset tics out nomirror\n",
               script);
         fprintf(script, "set multiplot layout %zu,%zu title ", rows, columns);
         sfl_gnuplot_quote(gnuplot, title);

@@ -98,9 +98,11 @@ double sfl_results_needed_db(const sfl_results *results, size_t curve, sfl_tally
 sfl_label sfl_curve_label(const sfl_curve *curve)
 {
     const bool has_fec = strcmp(curve->fec, "none") != 0;
+    const bool stands_in = strcmp(curve->decoder, sfl_decoder_names[SFL_DECODER_AUTO]) != 0 &&
+                           strcmp(curve->decoder, curve->decoder_used) != 0;
     sfl_label label;
-    snprintf(label.text, sizeof label.text, "%s%s%s, %s", curve->code, has_fec ? ", " : "",
-             has_fec ? curve->fec : "", curve->decoder_used);
+    snprintf(label.text, sizeof label.text, "%s%s%s, %s%s%s", curve->code, has_fec ? ", " : "",
+             has_fec ? curve->fec : "", curve->decoder_used, stands_in ? " for " : "", stands_in ? curve->decoder : "");
     return label;
 }
 

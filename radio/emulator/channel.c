@@ -16,7 +16,7 @@ struct sfl_channel {
     sfl_front_end front;
 
     const sfl_channel_kernels *kernels;
-    sfl_profile *profile;
+    sfl_profile *own_profile; /* NULL if it is shared */
     sfl_fading *fading;
     const sfl_response *response;
     sfl_resampler *resampler; /* NULL if the clocks agree */
@@ -27,38 +27,53 @@ struct sfl_channel {
     size_t heard_first, heard_count; /* what the caller has yet to take */
 };
 
-static sfl_status build(sfl_channel *channel, const sfl_emulator_params *params, double rate_hz,
-                        double unit_noise, uint64_t seed, sfl_error *error)
+static sfl_status add_resampler(sfl_channel *channel, double ppm, sfl_error *error)
 {
-    channel->kernels = SFL_PICK_KERNEL(sfl_channel_kernels);
-    SFL_TRY(sfl_front_end_init(&channel->front, params, rate_hz, unit_noise, seed, error));
-    SFL_TRY(sfl_profile_create(&channel->profile, params->channel, rate_hz, error));
-    SFL_TRY(sfl_fading_create(&channel->fading, channel->profile, params, rate_hz, seed, error));
-    channel->response = sfl_fading_response(channel->fading);
-    if (params->clock_ppm != 0) {
-        channel->resampler = sfl_alloc(1, sizeof *channel->resampler);
-        if (!channel->resampler) {
-            return sfl_out_of_memory(error);
-        }
-        sfl_resampler_init(channel->resampler, params->clock_ppm, channel->kernels);
+    channel->resampler = sfl_alloc(1, sizeof *channel->resampler);
+    if (!channel->resampler) {
+        return sfl_out_of_memory(error);
     }
+    sfl_resampler_init(channel->resampler, ppm, channel->kernels);
+    return SFL_OK;
+}
+
+sfl_status sfl_channel_create_on(sfl_channel **out, const sfl_profile *profile,
+                                 const sfl_emulator_params *params, double rate_hz,
+                                 double unit_noise, uint64_t seed, sfl_error *error)
+{
+    sfl_channel *channel = sfl_alloc(1, sizeof *channel);
+    if (!channel) {
+        return sfl_out_of_memory(error);
+    }
+    channel->kernels = SFL_PICK_KERNEL(sfl_channel_kernels);
+    sfl_status status = sfl_front_end_init(&channel->front, params, rate_hz, unit_noise, seed, error);
+    if (status == SFL_OK) {
+        status = sfl_fading_create(&channel->fading, profile, params, rate_hz, seed, error);
+    }
+    if (status == SFL_OK && params->clock_ppm != 0) {
+        status = add_resampler(channel, params->clock_ppm, error);
+    }
+    if (status != SFL_OK) {
+        sfl_channel_destroy(channel);
+        return status;
+    }
+    channel->response = sfl_fading_response(channel->fading);
+    *out = channel;
     return SFL_OK;
 }
 
 sfl_status sfl_channel_create(sfl_channel **out, const sfl_emulator_params *params, double rate_hz,
                               double unit_noise, uint64_t seed, sfl_error *error)
 {
-    sfl_channel *channel = sfl_alloc(1, sizeof *channel);
-    if (!channel) {
-        return sfl_out_of_memory(error);
+    sfl_profile *profile;
+    SFL_TRY(sfl_profile_create(&profile, params->channel, rate_hz, error));
+    const sfl_status status = sfl_channel_create_on(out, profile, params, rate_hz, unit_noise, seed, error);
+    if (status == SFL_OK) {
+        (*out)->own_profile = profile;
+    } else {
+        sfl_profile_destroy(profile);
     }
-    const sfl_status status = build(channel, params, rate_hz, unit_noise, seed, error);
-    if (status != SFL_OK) {
-        sfl_channel_destroy(channel);
-        return status;
-    }
-    *out = channel;
-    return SFL_OK;
+    return status;
 }
 
 void sfl_channel_destroy(sfl_channel *channel)
@@ -66,7 +81,7 @@ void sfl_channel_destroy(sfl_channel *channel)
     if (channel) {
         free(channel->resampler);
         sfl_fading_destroy(channel->fading);
-        sfl_profile_destroy(channel->profile);
+        sfl_profile_destroy(channel->own_profile);
         free(channel);
     }
 }

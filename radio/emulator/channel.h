@@ -14,6 +14,12 @@ typedef struct sfl_channel sfl_channel;
 /* `unit_noise` is the noise variance that gives 0 dB of SNR. */
 sfl_status sfl_channel_create(sfl_channel **out, const sfl_emulator_params *params, double rate_hz,
                               double unit_noise, uint64_t seed, sfl_error *error);
+
+/* The same on a profile that several channels share, in place of params->channel. It must outlive
+ * them. */
+sfl_status sfl_channel_create_on(sfl_channel **out, const sfl_profile *profile,
+                                 const sfl_emulator_params *params, double rate_hz,
+                                 double unit_noise, uint64_t seed, sfl_error *error);
 void sfl_channel_destroy(sfl_channel *channel);
 
 void sfl_channel_set_snr(sfl_channel *channel, double snr_db);
@@ -34,7 +40,7 @@ size_t sfl_channel_apply(sfl_channel *channel, sfl_block *sent, const sfl_block 
 int sfl_channel_latency(const sfl_channel *channel);
 int sfl_channel_span(const sfl_channel *channel);
 
-/* The true taps, before level_db. For tests and the perfect-knowledge simulation only. */
+/* The true taps, before level_db. For tests: no receiver may see them. */
 sfl_fading *sfl_channel_fading(sfl_channel *channel);
 
 #endif

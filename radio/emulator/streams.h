@@ -3,6 +3,7 @@
 #ifndef SFL_RADIO_EMULATOR_STREAMS_H
 #define SFL_RADIO_EMULATOR_STREAMS_H
 
+#include "common/block.h"
 #include "common/random.h"
 
 typedef enum {
@@ -10,7 +11,10 @@ typedef enum {
     SFL_DRAW_CHAIN_PHASES,
     SFL_DRAW_SPUR_PHASES,
     SFL_DRAW_PHASE_NOISE,
-    SFL_DRAW_NOISE, /* of antenna 0; antenna 1 has the next */
+    SFL_DRAW_NOISE, /* one for each antenna */
+    /* For simulations. */
+    SFL_DRAW_PAYLOAD = SFL_DRAW_NOISE + SFL_ANTENNAS,
+    SFL_DRAW_IDEAL_NOISE,
 } sfl_draw;
 
 /* The number of the time before the first frame. */
