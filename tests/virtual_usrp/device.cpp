@@ -177,7 +177,8 @@ class Device : public uhd::device
             .add_coerced_subscriber([this, board](const std::string &source) {
                 const Lock lock = request();
                 _hardware->boards[board].time_source = source;
-            });
+            })
+            .set(_hardware->model.name == "n210" ? "none" : "internal");
         for (const char *name : {"ref_locked", "mimo_locked"}) {
             add_sensor(path, name, [this, board] { return _hardware->reference_locked(board); });
         }
