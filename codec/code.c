@@ -5,6 +5,8 @@
 
 #include "codec/construction/geometry.h"
 #include "codec/construction/named.h"
+#include "codec/construction/readmit.h"
+#include "codec/construction/table.h"
 #include "common/memory.h"
 
 #define MAX_TABLE_BYTES ((size_t)256 << 20)
@@ -45,7 +47,10 @@ static sfl_status make_geometry(sfl_geometry *geometry, sfl_definition *definiti
 {
     sfl_geometry_release(geometry);
     SFL_TRY(sfl_definition_check(definition, error));
-    return sfl_geometry_init(geometry, definition, error);
+    SFL_TRY(sfl_geometry_init(geometry, definition, error));
+    const sfl_status status = definition->readmit ? sfl_readmit(geometry, error) : SFL_OK;
+    definition->readmit &= status == SFL_OK;
+    return status;
 }
 
 /* Each refusal mends one fault of the definition, so trying again leads to one that works. */
@@ -53,7 +58,7 @@ static sfl_status suggest(sfl_geometry *geometry, sfl_definition *definition, sf
 {
     for (int repairs = 0; repairs < MAX_REPAIRS; repairs++) {
         sfl_error ignored;
-        if (make_geometry(geometry, definition, &ignored) == SFL_OK) {
+        if (definition->proven || make_geometry(geometry, definition, &ignored) == SFL_OK) {
             sfl_code_info nearest;
             sfl_definition_format(definition, nearest.name, sizeof nearest.name);
             return sfl_refuse(error, "%s; the nearest definition that works is %s", error->message,
@@ -115,12 +120,11 @@ static sfl_status tabulate(sfl_code *code, sfl_error *error)
     if (!code->table) {
         return sfl_out_of_memory(error);
     }
-    for (size_t index = 0; index < size; index++) {
-        if (is_baseline(code)) {
-            sfl_baseline_rows(&code->baseline, (unsigned)index, code->table + index * entries);
-        } else {
-            sfl_geometry_rows(&code->geometry, index, code->table + index * entries);
-        }
+    if (!is_baseline(code)) {
+        return sfl_table_fill(&code->geometry, code->table, error);
+    }
+    for (unsigned index = 0; index < size; index++) {
+        sfl_baseline_rows(&code->baseline, index, code->table + index * entries);
     }
     return SFL_OK;
 }

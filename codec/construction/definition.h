@@ -22,6 +22,7 @@ typedef struct {
     bool paper_chirp;
     sfl_map map;
     double radius, skew; /* the longest v and the weight of A, for the Cayley map */
+    bool proven;         /* set by a refusal that has already found the mended definition to work */
 } sfl_definition;
 
 /* Checks the spelling only. Keys and words may be in any letter case and order. */

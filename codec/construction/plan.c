@@ -4,6 +4,9 @@
 
 #define MAX_SIZE ((sfl_index)1 << SFL_MAX_BITS)
 
+/* All the counting that a definition gets before it is refused: about half a second. */
+#define MAX_STEPS 600000000
+
 /* Forgives the rounding of rate * K. */
 #define BITS_SLACK 1e-9
 
@@ -18,6 +21,7 @@ typedef struct {
     sfl_shells *shells;
     int64_t counted; /* the norm up to which `shells` goes */
     double bits;     /* the least log2(size) that is wanted */
+    int64_t steps;   /* left */
 } planner;
 
 static double distance_at(int step)
@@ -117,7 +121,7 @@ static sfl_status count_further(planner *search, int64_t at_most, sfl_error *err
     const int64_t stage = search->counted + SFL_MAX(search->counted / 3, search->lattice->min_norm);
     const int64_t max_norm = SFL_MIN(stage, at_most);
     sfl_shells *further = NULL;
-    SFL_TRY(sfl_shells_create(&further, search->lattice, max_norm, error));
+    SFL_TRY(sfl_shells_create(&further, search->lattice, max_norm, &search->steps, error));
     sfl_shells_destroy(search->shells);
     search->shells = further;
     search->counted = max_norm;
@@ -171,6 +175,8 @@ static sfl_status refuse_large(const planner *search, sfl_definition *definition
         definition->annuli = 0;
         return sfl_refuse(error, "so many annuli leave no room between their buffers");
     }
+    definition->readmit = false;
+    definition->proven = true;
     const double bits = floor(log2((double)largest.size));
     if (definition->sizing == SFL_BY_DISTANCE) {
         definition->amount = largest.distance;
@@ -187,20 +193,19 @@ static sfl_status refuse_large(const planner *search, sfl_definition *definition
 
 static sfl_status refuse_empty(planner *search, sfl_definition *definition, sfl_error *error)
 {
-    search->bits = 1;
-    double distance = 0;
-    if (find_distance(search, &distance, error) == SFL_OK && distance < definition->amount) {
-        definition->amount = distance;
-    } else {
+    if (definition->annuli > 1) {
         definition->annuli = 0;
+        return sfl_refuse(error, "it is empty: no lattice point fits in so many annuli");
     }
+    search->bits = 1;
+    SFL_TRY(find_distance(search, &definition->amount, error));
     return sfl_refuse(error, "it is empty: no lattice point fits at this ds");
 }
 
 sfl_status sfl_plan_code(sfl_plan *plan, sfl_shells **shells, const sfl_lattice *lattice,
                          sfl_definition *definition, sfl_error *error)
 {
-    planner search = {definition, lattice, NULL, 0, sfl_definition_bits(definition)};
+    planner search = {definition, lattice, NULL, 0, sfl_definition_bits(definition), MAX_STEPS};
     SFL_TRY(count_further(&search, 0, error));
     sfl_status status = definition->sizing == SFL_BY_DISTANCE
                             ? plan_by_distance(&search, plan, error)

@@ -161,17 +161,10 @@ void sfl_stiefel_point(const sfl_stiefel *stiefel, const double *v, sfl_cd *inne
 
 void sfl_stiefel_rows(const sfl_stiefel *stiefel, const sfl_cd *inner, sfl_cf *rows)
 {
-    const int T = stiefel->T;
     const int nt = stiefel->nt;
-    for (int k = 0; k < T; k++) {
+    for (int k = 0; k < stiefel->T; k++) {
         for (int j = 0; j < nt; j++) {
-            sfl_cd sum = 0;
-            int turn = 0; /* k t mod T */
-            for (int t = 0; t < T; t++) {
-                sum += stiefel->twiddles[turn] * inner[t * nt + j];
-                turn += turn + k < T ? k : k - T;
-            }
-            rows[k * nt + j] = (sfl_cf)sum;
+            rows[k * nt + j] = (sfl_cf)sfl_stiefel_transform(stiefel, inner + j, nt, k);
         }
     }
 }

@@ -45,6 +45,19 @@ void sfl_stiefel_vector(const sfl_stiefel *stiefel, const sfl_cd *columns, doubl
 /* The inner codeword C of v. The exponential is good to 1e-10 for |v| <= pi. */
 void sfl_stiefel_point(const sfl_stiefel *stiefel, const double *v, sfl_cd *inner);
 
+/* Entry k of the unitary DFT of T values that lie `stride` apart. */
+static inline sfl_cd sfl_stiefel_transform(const sfl_stiefel *stiefel, const sfl_cd *values,
+                                           int stride, int k)
+{
+    sfl_cd sum = 0;
+    int turn = 0; /* k t mod T */
+    for (int t = 0; t < stiefel->T; t++) {
+        sum += stiefel->twiddles[turn] * values[t * stride];
+        turn += turn + k < stiefel->T ? k : k - stiefel->T;
+    }
+    return sum;
+}
+
 /* The rows that are sent: the unitary DFT of each column of C. */
 void sfl_stiefel_rows(const sfl_stiefel *stiefel, const sfl_cd *inner, sfl_cf *rows);
 

@@ -7,8 +7,9 @@
 #include "common/memory.h"
 #include "common/numeric.h"
 
-#define MAX_TERMS ((size_t)3 << 20)
-#define MAX_STEPS 200000000 /* additions of one term to another */
+#define MAX_TERMS ((size_t)1 << 21)
+#define STEPS_FOR_A_SUM 2
+#define STEPS_FOR_A_TERM 30
 #define MAX_SLOTS ((size_t)1 << 20)
 
 typedef struct __attribute__((packed, aligned(8))) {
@@ -36,7 +37,7 @@ typedef struct {
     /* A hash table of 1 + the place of each term; entries of earlier series are vacant. */
     uint32_t *slots;
     size_t slot_mask;
-    int64_t steps;
+    int64_t steps; /* left */
 } counter;
 
 /* Adds `from`, shifted up by a norm, to the series that starts at `first` and ends the terms. */
@@ -51,7 +52,7 @@ static sfl_status add_series(counter *count, size_t first, series from, int64_t 
         while (count->slots[slot] > first &&
                shells->terms[count->slots[slot] - 1].norm != added.norm) {
             slot = (slot + 1) & count->slot_mask;
-            count->steps++;
+            count->steps -= STEPS_FOR_A_SUM;
         }
         if (count->slots[slot] > first) {
             term *sum = &shells->terms[count->slots[slot] - 1];
@@ -67,10 +68,11 @@ static sfl_status add_series(counter *count, size_t first, series from, int64_t 
         }
         shells->terms = terms;
         terms[shells->term_count++] = added;
+        count->steps -= STEPS_FOR_A_TERM;
         count->slots[slot] = (uint32_t)shells->term_count;
     }
-    count->steps += (int64_t)(i - from.first);
-    return count->steps > MAX_STEPS ? sfl_refuse(error, "counting takes too long") : SFL_OK;
+    count->steps -= STEPS_FOR_A_SUM * (int64_t)(i - from.first + 1);
+    return count->steps < 0 ? sfl_refuse(error, "counting takes too long") : SFL_OK;
 }
 
 static int by_norm(const void *a, const void *b)
@@ -106,6 +108,10 @@ static sfl_status count_endings(counter *count, sfl_error *error)
 
     for (size_t s = trellis->state_count - 1; s-- > 0;) {
         const sfl_state *state = &trellis->states[s];
+        if (state->mirror > s) {
+            shells->endings[s] = shells->endings[state->mirror];
+            continue;
+        }
         const int64_t weight = shells->lattice->weights[state->coordinate];
         const size_t first = shells->term_count;
         for (size_t e = 0; e < state->edge_count; e++) {
@@ -120,16 +126,18 @@ static sfl_status count_endings(counter *count, sfl_error *error)
     return SFL_OK;
 }
 
-static sfl_status count_shells(sfl_shells *shells, int64_t max_norm, sfl_error *error)
+static sfl_status count_shells(sfl_shells *shells, int64_t max_norm, int64_t *steps,
+                               sfl_error *error)
 {
-    SFL_TRY(sfl_trellis_init(&shells->trellis, shells->lattice, max_norm, error));
+    SFL_TRY(sfl_trellis_init(&shells->trellis, shells->lattice, max_norm, steps, error));
     size_t slots = 2;
     while (slots < MAX_SLOTS && slots <= (size_t)max_norm) {
         slots *= 2;
     }
-    counter count = {shells, max_norm, sfl_alloc(slots, sizeof(uint32_t)), slots - 1, 0};
+    counter count = {shells, max_norm, sfl_alloc(slots, sizeof(uint32_t)), slots - 1, *steps};
     const sfl_status status = count_endings(&count, error);
     free(count.slots);
+    *steps = count.steps;
     SFL_TRY(status);
 
     const series all = shells->endings[0];
@@ -145,14 +153,14 @@ static sfl_status count_shells(sfl_shells *shells, int64_t max_norm, sfl_error *
 }
 
 sfl_status sfl_shells_create(sfl_shells **out, const sfl_lattice *lattice, int64_t max_norm,
-                             sfl_error *error)
+                             int64_t *steps, sfl_error *error)
 {
     sfl_shells *shells = sfl_alloc(1, sizeof *shells);
     if (!shells) {
         return sfl_out_of_memory(error);
     }
     shells->lattice = lattice;
-    const sfl_status status = count_shells(shells, max_norm, error);
+    const sfl_status status = count_shells(shells, max_norm, steps, error);
     if (status != SFL_OK) {
         sfl_shells_destroy(shells);
         return status;

@@ -19,10 +19,11 @@ static inline sfl_index sfl_count_sum(sfl_index a, sfl_index b)
 
 typedef struct sfl_shells sfl_shells;
 
-/* Covers the norms up to `max_norm`. Gives SFL_BAD_INPUT if that takes more than a fraction of a
- * second or about 100 MB; the limit is a count of steps, and so the same on every machine. */
+/* Covers the norms up to `max_norm`; `lattice` must outlive it. Takes its work from *steps, which
+ * are each about a nanosecond but the same on every machine. Gives SFL_BAD_INPUT if they run out,
+ * or if it would need more than about 50 MB. */
 sfl_status sfl_shells_create(sfl_shells **out, const sfl_lattice *lattice, int64_t max_norm,
-                             sfl_error *error);
+                             int64_t *steps, sfl_error *error);
 void sfl_shells_destroy(sfl_shells *shells);
 
 /* How many points have this norm or less. */

@@ -10,7 +10,7 @@
 #include "common/random.h"
 
 #define MAX_EDGES ((size_t)1 << 21)
-#define MAX_STEPS 400000000 /* edges times the coordinates that each one updates */
+#define STEPS_FOR_AN_EDGE 40 /* and one more for each coordinate that it updates */
 #define SLOTS ((size_t)1 << 16)
 #define MAX_STATES_ABREAST (SLOTS / 2)
 
@@ -23,7 +23,7 @@ typedef struct {
     int32_t *cosets, *next_cosets;
     size_t first_next; /* the first state at the next coordinate */
     uint32_t *slots;   /* a hash table of states; entries before first_next are vacant */
-    int64_t steps;
+    int64_t steps;     /* left */
 } builder;
 
 static void add_multiple(int32_t *restrict x, const int32_t *restrict row, int32_t factor, int from,
@@ -49,7 +49,7 @@ static void reduce(builder *build, int32_t *x, int from)
         const int32_t *row = build->echelon + j * width;
         if ((x[j] < 0 || x[j] >= row[j]) && row[j] != 0) {
             add_multiple(x, row, (residue(x[j], row[j]) - x[j]) / row[j], j, width);
-            build->steps += (width - j) / 8;
+            build->steps -= (width - j) / 8;
         }
     }
 }
@@ -86,7 +86,6 @@ static void make_echelon(builder *build)
     for (int j = width - 1; j >= 0; j--) {
         reduce(build, build->echelon + j * width, j + 1);
     }
-    build->steps = 0;
 }
 
 static size_t hash(const int32_t *x, int count)
@@ -141,10 +140,9 @@ static sfl_status add_edge(builder *build, size_t from, const int32_t *coset, in
     sfl_trellis *trellis = build->trellis;
     const int width = build->lattice->width;
     const int j = trellis->states[from].coordinate;
-    build->steps += 4 * (width - j);
+    build->steps -= STEPS_FOR_AN_EDGE + width - j;
     if (abs(value) > SFL_MAX_COORDINATE || trellis->edge_count == MAX_EDGES ||
-        trellis->state_count - build->first_next == MAX_STATES_ABREAST ||
-        build->steps > MAX_STEPS) {
+        trellis->state_count - build->first_next == MAX_STATES_ABREAST || build->steps < 0) {
         return sfl_refuse(error, "the trellis is too large");
     }
     const int32_t *row = build->echelon + j * width;
@@ -213,8 +211,25 @@ static sfl_status add_states(builder *build, sfl_error *error)
     return SFL_OK;
 }
 
+/* A state's mirror has the same edges with their values negated. */
+static void find_mirrors(sfl_trellis *trellis)
+{
+    for (size_t s = 0; s < trellis->state_count; s++) {
+        const sfl_state *state = &trellis->states[s];
+        const uint32_t mirror_first = trellis->states[state->mirror].first_edge;
+        for (uint32_t e = 0; e < state->edge_count; e++) {
+            const sfl_edge edge = trellis->edges[state->first_edge + e];
+            const sfl_edge *opposite = &trellis->edges[mirror_first + e];
+            if (opposite->value != -edge.value) {
+                opposite += edge.value > 0 ? 1 : -1;
+            }
+            trellis->states[edge.next].mirror = opposite->next;
+        }
+    }
+}
+
 sfl_status sfl_trellis_init(sfl_trellis *trellis, const sfl_lattice *lattice, int64_t max_norm,
-                            sfl_error *error)
+                            int64_t *steps, sfl_error *error)
 {
     *trellis = (sfl_trellis){0};
     builder build = {
@@ -223,8 +238,13 @@ sfl_status sfl_trellis_init(sfl_trellis *trellis, const sfl_lattice *lattice, in
         .trellis = trellis,
         .echelon = sfl_alloc(lattice->width * lattice->width, sizeof(int32_t)),
         .slots = sfl_alloc(SLOTS, sizeof(uint32_t)),
+        .steps = *steps,
     };
     const sfl_status status = add_states(&build, error);
+    if (status == SFL_OK) {
+        find_mirrors(trellis);
+    }
+    *steps = build.steps;
     free(build.echelon);
     free(build.slots);
     free(build.cosets);

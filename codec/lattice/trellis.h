@@ -20,6 +20,7 @@ typedef struct {
     int32_t coordinate;  /* j; the last state, where all paths end, has the width */
     uint32_t first_edge; /* the edges are in the order 0, 1, -1, 2, -2... of their values */
     uint32_t edge_count;
+    uint32_t mirror; /* the state that the same beginnings lead to when negated */
 } sfl_state;
 
 typedef struct {
@@ -28,9 +29,10 @@ typedef struct {
     size_t state_count, edge_count;
 } sfl_trellis;
 
-/* Holds every point up to `max_norm`, and others. Gives SFL_BAD_INPUT if it would be too large. */
+/* Holds every point up to `max_norm`, and others. Takes its work from *steps, and gives
+ * SFL_BAD_INPUT if they run out or it would be too large. Release it whatever the status. */
 sfl_status sfl_trellis_init(sfl_trellis *trellis, const sfl_lattice *lattice, int64_t max_norm,
-                            sfl_error *error);
+                            int64_t *steps, sfl_error *error);
 void sfl_trellis_release(sfl_trellis *trellis);
 
 #endif
