@@ -1,10 +1,180 @@
+/* `sflink sim --phy`: frames of random bytes over the real link and over the ideal one. */
+#include <stdlib.h>
+
 #include "app/sim/experiment.h"
+#include "app/sim/ideal_link.h"
+#include "app/sim/real_link.h"
+#include "phy/payload/payload.h"
+#include "radio/emulator/streams.h"
+
+#define BATCH_FRAMES 32
+#define DECODER_KINDS (SFL_DECODER_PAPER + 1)
+
+/* Noise before a frame lasts from this to twice this, and longer at the start of a stream, where a
+ * live receiver would have been listening for a while. */
+#define IDLE_SYMBOLS 2
+#define OPENING_SYMBOLS 50
+
+typedef struct {
+    int phy; /* position among the decoders */
+    int code;
+    sfl_fec fec;
+} contender;
+
+typedef struct {
+    sfl_profile *profile;
+    sfl_air air;
+    bool has_ideal;
+    int payload_bytes;
+
+    /* A physical layer has one kind of decoder. */
+    int phy_count;
+    sfl_phy_params params[DECODER_KINDS];
+    sfl_phy *phys[DECODER_KINDS];
+    contender curves[SFL_MAX_CURVES];
+} experiment;
+
+typedef struct {
+    const experiment *shared;
+    sfl_real_link *real[DECODER_KINDS];
+    sfl_ideal_link *ideal[DECODER_KINDS];
+    sfl_frame_trial trial;
+} worker;
+
+static sfl_status add_curves(experiment *shared, int which, int listed, const sfl_choices *fecs,
+                             sfl_results *results, sfl_error *error)
+{
+    sfl_phy *phy = shared->phys[which];
+    const int number = sfl_phy_listed_code(phy, listed);
+    SFL_TRY(sfl_phy_prepare(phy, number, error));
+    const sfl_code *code = sfl_phy_code(phy, number);
+    const sfl_code_info *info = sfl_code_describe(code);
+    for (int f = 0; f < fecs->count; f++) {
+        const sfl_fec fec = (sfl_fec)fecs->chosen[f];
+        shared->curves[results->curve_count] = (contender){which, number, fec};
+        sfl_curve *curve = sfl_results_add_curve(results, code, shared->params[which].decoder,
+                                                 sfl_phy_decoder(phy, number), fec);
+        curve->codewords = (int)sfl_payload_words(info, fec, shared->payload_bytes);
+        curve->rate = 8.0 * shared->payload_bytes / (curve->codewords * info->K);
+    }
+    return SFL_OK;
+}
 
 static sfl_status create(void **out, const sfl_sim_plan *plan, sfl_results *results,
                          sfl_error *error)
 {
-    (void)out, (void)plan, (void)results;
-    return sfl_refuse(error, "--phy is not written yet");
+    const sfl_settings *settings = plan->settings;
+    if (settings->sim.nr > SFL_ANTENNAS) {
+        return sfl_refuse(
+            error,
+            "--nr %d: the physical layer has two receive antennas; use 1 or 2, or leave out --phy",
+            (int)settings->sim.nr);
+    }
+    experiment *shared = *out = sfl_alloc(1, sizeof *shared);
+    if (!shared) {
+        return sfl_out_of_memory(error);
+    }
+    const sfl_radio_params *radio = &settings->radio;
+    SFL_TRY(sfl_profile_create(&shared->profile, radio->emulator.channel, radio->rate_hz, error));
+    shared->air = (sfl_air){shared->profile, &radio->emulator, radio->rate_hz,
+                            (uint64_t)settings->seed, (int)settings->sim.nr};
+    shared->has_ideal = settings->sim.ideal;
+    shared->payload_bytes = (int)settings->link.payload_bytes;
+    shared->phy_count = plan->decoders.count;
+    for (int p = 0; p < shared->phy_count; p++) {
+        shared->params[p] = settings->phy;
+        shared->params[p].decoder = plan->decoders.chosen[p];
+        SFL_TRY(sfl_phy_create(&shared->phys[p], &shared->params[p], radio->rate_hz, error));
+    }
+    for (int listed = 0; listed < sfl_phy_listed_count(shared->phys[0]); listed++) {
+        for (int p = 0; p < shared->phy_count; p++) {
+            SFL_TRY(add_curves(shared, p, listed, &plan->fecs, results, error));
+        }
+    }
+    return SFL_OK;
 }
 
-const sfl_experiment sfl_frame_experiment = {.create = create};
+static void destroy(void *state)
+{
+    experiment *shared = state;
+    for (int p = 0; p < shared->phy_count; p++) {
+        sfl_phy_destroy(shared->phys[p]);
+    }
+    sfl_profile_destroy(shared->profile);
+    free(shared);
+}
+
+static sfl_status create_worker(void **out, const void *state, sfl_error *error)
+{
+    const experiment *shared = state;
+    worker *mine = *out = sfl_alloc(1, sizeof *mine);
+    if (!mine) {
+        return sfl_out_of_memory(error);
+    }
+    mine->shared = shared;
+    for (int p = 0; p < shared->phy_count; p++) {
+        SFL_TRY(sfl_real_link_create(&mine->real[p], shared->phys[p], &shared->air, error));
+        if (shared->has_ideal) {
+            SFL_TRY(sfl_ideal_link_create(&mine->ideal[p], shared->phys[p], &shared->air, error));
+        }
+    }
+    return SFL_OK;
+}
+
+static void destroy_worker(void *state)
+{
+    worker *mine = state;
+    for (int p = 0; p < DECODER_KINDS; p++) {
+        sfl_ideal_link_destroy(mine->ideal[p]);
+        sfl_real_link_destroy(mine->real[p]);
+    }
+    free(mine);
+}
+
+static void draw_trial(sfl_frame_trial *trial, const experiment *shared, const sfl_batch *batch,
+                       int64_t number)
+{
+    const contender *curve = &shared->curves[batch->curve];
+    const int symbol = sfl_phy_numerology(shared->phys[curve->phy])->symbol;
+    sfl_random random = sfl_draw_stream(shared->air.seed, SFL_DRAW_PAYLOAD, number);
+    trial->number = number;
+    trial->snr_db = batch->snr_db;
+    trial->idle_samples = (number == batch->first ? OPENING_SYMBOLS : IDLE_SYMBOLS) * symbol +
+                          (int)sfl_random_below(&random, (uint64_t)IDLE_SYMBOLS * symbol);
+    trial->header = (sfl_header){
+        .code = curve->code,
+        .fec = curve->fec,
+        .payload_bytes = shared->payload_bytes,
+        .sequence = (uint32_t)(number % (1 << SFL_SEQUENCE_BITS)),
+    };
+    for (int i = 0; i < shared->payload_bytes; i++) {
+        trial->payload[i] = (uint8_t)sfl_random_bits(&random);
+    }
+}
+
+static void run(void *state, const sfl_batch *batch, sfl_tally *tally)
+{
+    worker *mine = state;
+    const int phy = mine->shared->curves[batch->curve].phy;
+    sfl_real_link_reset(mine->real[phy]);
+    for (int n = 0; n < batch->count; n++) {
+        draw_trial(&mine->trial, mine->shared, batch, batch->first + n);
+        const sfl_fate fate = sfl_real_link_send(mine->real[phy], &mine->trial);
+        tally->of[SFL_ERRORS] += fate != SFL_FATE_DELIVERED;
+        tally->of[SFL_MISSED_PREAMBLES] += fate == SFL_FATE_MISSED_PREAMBLE;
+        tally->of[SFL_BAD_HEADERS] += fate == SFL_FATE_BAD_HEADER;
+        tally->of[SFL_BAD_PAYLOADS] += fate == SFL_FATE_BAD_PAYLOAD;
+        if (mine->ideal[phy]) {
+            tally->of[SFL_IDEAL_ERRORS] += !sfl_ideal_link_send(mine->ideal[phy], &mine->trial);
+        }
+    }
+}
+
+const sfl_experiment sfl_frame_experiment = {
+    .batch_trials = BATCH_FRAMES,
+    .create = create,
+    .destroy = destroy,
+    .create_worker = create_worker,
+    .destroy_worker = destroy_worker,
+    .run = run,
+};

@@ -102,7 +102,8 @@ sfl_label sfl_curve_label(const sfl_curve *curve)
                            strcmp(curve->decoder, curve->decoder_used) != 0;
     sfl_label label;
     snprintf(label.text, sizeof label.text, "%s%s%s, %s%s%s", curve->code, has_fec ? ", " : "",
-             has_fec ? curve->fec : "", curve->decoder_used, stands_in ? " for " : "", stands_in ? curve->decoder : "");
+             has_fec ? curve->fec : "", curve->decoder_used, stands_in ? " for " : "",
+             stands_in ? curve->decoder : "");
     return label;
 }
 

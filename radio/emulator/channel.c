@@ -46,7 +46,8 @@ sfl_status sfl_channel_create_on(sfl_channel **out, const sfl_profile *profile,
         return sfl_out_of_memory(error);
     }
     channel->kernels = SFL_PICK_KERNEL(sfl_channel_kernels);
-    sfl_status status = sfl_front_end_init(&channel->front, params, rate_hz, unit_noise, seed, error);
+    sfl_status status =
+        sfl_front_end_init(&channel->front, params, rate_hz, unit_noise, seed, error);
     if (status == SFL_OK) {
         status = sfl_fading_create(&channel->fading, profile, params, rate_hz, seed, error);
     }
@@ -67,7 +68,8 @@ sfl_status sfl_channel_create(sfl_channel **out, const sfl_emulator_params *para
 {
     sfl_profile *profile;
     SFL_TRY(sfl_profile_create(&profile, params->channel, rate_hz, error));
-    const sfl_status status = sfl_channel_create_on(out, profile, params, rate_hz, unit_noise, seed, error);
+    const sfl_status status =
+        sfl_channel_create_on(out, profile, params, rate_hz, unit_noise, seed, error);
     if (status == SFL_OK) {
         (*out)->own_profile = profile;
     } else {
