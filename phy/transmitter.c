@@ -20,7 +20,7 @@ struct sfl_transmitter {
     sfl_counter clipped;
 
     sfl_split sync_cells, preamble_cells, cells; /* rows [symbol][antenna] */
-    sfl_split ones, phases;
+    sfl_split phases;
     sfl_index *indices; /* of a slice's worth of symbols, drawn together to overlap cache misses */
 
     const sfl_layout *layout;
@@ -43,14 +43,12 @@ sfl_status sfl_transmitter_create(sfl_transmitter **out, const sfl_phy *phy, sfl
     self->sync_cells = sfl_arena_split(arena, SFL_ANTENNAS, ofdm->stride);
     self->preamble_cells = sfl_arena_split(arena, 2 * ofdm->pairs * SFL_ANTENNAS, ofdm->stride);
     self->cells = sfl_arena_split(arena, SFL_ANTENNAS, ofdm->stride);
-    self->ones = sfl_arena_split(arena, 1, ofdm->stride);
     self->phases = sfl_arena_split(arena, 1, ofdm->stride);
     self->indices = sfl_arena_alloc(arena, ofdm->slice_symbols * ofdm->data, sizeof(sfl_index));
     if (arena->failed || sfl_payload_writer_create(&self->writer, error) != SFL_OK) {
         sfl_transmitter_destroy(self);
         return sfl_out_of_memory(error);
     }
-    memcpy(self->ones.re, ofdm->occupied, ofdm->stride * sizeof(float));
     sfl_sync_cells(ofdm, self->sync_cells);
     *out = self;
     return SFL_OK;
@@ -109,7 +107,7 @@ static void load_next_piece(sfl_transmitter *self)
     self->length = ofdm->symbol;
     if (piece == SYNC) {
         self->length = ofdm->sync;
-        sfl_modulator_load(&self->modulator, self->sync_cells, self->ones);
+        sfl_modulator_load(&self->modulator, self->sync_cells, ofdm->unscrambled);
     } else if (piece < 2 * ofdm->pairs) {
         sfl_modulator_load(&self->modulator,
                            sfl_split_row(self->preamble_cells, (size_t)piece * SFL_ANTENNAS),

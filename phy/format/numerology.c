@@ -62,6 +62,9 @@ static void fill_scrambler(sfl_numerology *ofdm)
         const uint64_t bits = sfl_mix(SCRAMBLER_SEED + i % SCRAMBLER_PERIOD);
         sfl_split_set(ofdm->scrambler, 0, i, quarter_turns[bits % 4]);
     }
+    for (size_t slot = 0; slot < ofdm->stride; slot++) {
+        sfl_split_set(ofdm->unscrambled, 0, slot, 1);
+    }
 }
 
 sfl_status sfl_numerology_init(sfl_numerology *ofdm, const sfl_phy_params *params, double rate_hz,
@@ -75,14 +78,19 @@ sfl_status sfl_numerology_init(sfl_numerology *ofdm, const sfl_phy_params *param
         .lead_in = (int)lround(params->lead_in_s * rate_hz),
         .sync_period = size / 4,
         .sync = SFL_SYNC_PERIODS * size / 4,
-        .pairs = size == SFL_MIN_FFT ? 3 : 2,
+        /* The header needs about 300 cells to outlast the sturdiest payload. */
+        .pairs = size == SFL_MIN_FFT       ? 4
+                 : size == 2 * SFL_MIN_FFT ? 3
+                                           : 2,
         /* At 64 points this is 48 codewords of 8 subcarriers, which fills the decoders' lanes. */
         .slice_symbols = SFL_MAX(8 * SFL_MIN_FFT / size, 2),
     };
     ofdm->symbol = size + ofdm->prefix;
-    ofdm->training_pair = ofdm->pairs - 2;
+    /* With training amid the header, an error in the carrier offset turns the header least. */
+    ofdm->training_pair = (ofdm->pairs - 1) / 2;
     place_subcarriers(ofdm);
     ofdm->scrambler = sfl_arena_split(arena, 1, SCRAMBLER_PERIOD + ofdm->stride);
+    ofdm->unscrambled = sfl_arena_split(arena, 1, ofdm->stride);
     if (arena->failed) {
         return sfl_out_of_memory(error);
     }

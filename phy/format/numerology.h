@@ -23,8 +23,8 @@
 /* The sync signal is this many periods of a quarter of the FFT. */
 #define SFL_SYNC_PERIODS 12
 
-/* The preamble is pairs of symbols: one of training, and one or two of header. */
-#define SFL_MAX_PAIRS 3
+/* The preamble is pairs of symbols: one of training, and one to three of header. */
+#define SFL_MAX_PAIRS 4
 
 #define SFL_TAIL_SAMPLES 16
 
@@ -44,6 +44,7 @@ typedef struct {
     float frequency[SFL_MAX_FFT]; /* of each slot, in subcarriers */
     float occupied[SFL_MAX_FFT];  /* 1 for a used slot, 0 for DC and padding */
     sfl_split scrambler;          /* its period, and then a row's worth again */
+    sfl_split unscrambled;        /* a row of ones, which stands in for it in the sync signal */
 } sfl_numerology;
 
 sfl_status sfl_numerology_init(sfl_numerology *ofdm, const sfl_phy_params *params, double rate_hz,

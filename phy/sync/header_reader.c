@@ -9,6 +9,9 @@
  * an antenna that gives only zeros leave every ratio finite. */
 #define LEAST_NOISE 1e-7f
 
+/* How much of the end of the sync signal is trusted for its phase. */
+#define SYNC_FFTS 2
+
 void sfl_header_reader_init(sfl_header_reader *self, const sfl_numerology *ofdm, sfl_arena *arena)
 {
     const size_t rows = 2 * (size_t)ofdm->pairs * SFL_ANTENNAS;
@@ -19,6 +22,8 @@ void sfl_header_reader_init(sfl_header_reader *self, const sfl_numerology *ofdm,
         .viterbi = SFL_PICK_KERNEL(sfl_viterbi),
         .received = sfl_arena_split(arena, rows, stride),
         .sent = sfl_arena_split(arena, rows, stride),
+        .sync_received = sfl_arena_split(arena, SFL_ANTENNAS, stride),
+        .sync_sent = sfl_arena_split(arena, SFL_ANTENNAS, stride),
         .smoothed = sfl_arena_split(arena, SFL_PATHS, stride),
         .expected = sfl_arena_split(arena, SFL_ANTENNAS, stride),
         .nothing = sfl_arena_split(arena, SFL_ANTENNAS, stride),
@@ -30,7 +35,11 @@ void sfl_header_reader_init(sfl_header_reader *self, const sfl_numerology *ofdm,
     };
     sfl_symbol_reader_init(&self->symbols, ofdm, arena);
     sfl_smoother_init(&self->smoother, ofdm, arena);
-    for (size_t a = 0; self->weight && a < SFL_ANTENNAS; a++) {
+    if (arena->failed) {
+        return;
+    }
+    sfl_sync_cells(ofdm, self->sync_sent);
+    for (size_t a = 0; a < SFL_ANTENNAS; a++) {
         memcpy(self->weight + a * stride, ofdm->occupied, stride * sizeof(float));
     }
 }
@@ -146,6 +155,24 @@ static double residual_cfo(sfl_header_reader *self)
     return moment / inertia / (2 * M_PI * self->ofdm->symbol);
 }
 
+/* What is left of the offset, from the turn between the sync signal and the training. They are far
+ * apart, so near the noise this is several times as exact as the search's estimate. */
+static double cfo_from_sync(sfl_header_reader *self, const sfl_stream *stream, int64_t window)
+{
+    const sfl_numerology *ofdm = self->ofdm;
+    sfl_symbol_reader_start(&self->symbols, window, 0, self->sounding.cfo, self->sounding.gain);
+    sfl_cf correlation = 0;
+    for (int back = 1; back <= SYNC_FFTS; back++) {
+        sfl_symbol_reader_look_back(&self->symbols, stream, ofdm->prefix + back * ofdm->fft_size,
+                                    self->sync_received);
+        correlation += self->kernels->expect(self->sync_sent, self->smoothed, self->sync_received,
+                                             self->weight, self->expected);
+    }
+    const double samples_apart = ofdm->prefix + (SYNC_FFTS + 1) / 2.0 * ofdm->fft_size +
+                                 (2 * ofdm->training_pair + 0.5) * ofdm->symbol;
+    return -cargf(correlation) / (2 * M_PI * samples_apart);
+}
+
 static void measure_noise(sfl_header_reader *self, float noise[SFL_ANTENNAS])
 {
     const sfl_numerology *ofdm = self->ofdm;
@@ -186,21 +213,31 @@ static void report_quality(sfl_header_reader *self)
     }
 }
 
+static void decode(sfl_header_reader *self, const sfl_stream *stream, const sfl_timing *timing,
+                   uint8_t bytes[SFL_HEADER_BYTES])
+{
+    self->sounding.gain[0] = self->sounding.gain[1] = 1;
+    receive(self, stream, timing->window);
+    train(self, timing->delay);
+    float llrs[SFL_HEADER_CODED_BITS];
+    sfl_preamble_soft_bits(self->ofdm, self->received, self->smoothed, llrs);
+    sfl_conv_decode_short(self->viterbi, llrs, bytes, SFL_HEADER_BYTES);
+}
+
 sfl_header_verdict sfl_header_reader_read(sfl_header_reader *self, const sfl_stream *stream,
                                           const sfl_timing *timing, sfl_header *header)
 {
     const sfl_numerology *ofdm = self->ofdm;
     sfl_sounding *sounding = &self->sounding;
-    sounding->cfo = timing->cfo;
-    sounding->gain[0] = sounding->gain[1] = 1;
-    receive(self, stream, timing->window);
-    train(self, timing->delay);
-
-    float llrs[SFL_HEADER_CODED_BITS];
     uint8_t bytes[SFL_HEADER_BYTES];
-    sfl_preamble_soft_bits(ofdm, self->received, self->smoothed, llrs);
-    sfl_conv_decode_short(self->viterbi, llrs, bytes, SFL_HEADER_BYTES);
-    const sfl_header_verdict verdict = sfl_header_unpack(bytes, header);
+    sounding->cfo = timing->cfo;
+    decode(self, stream, timing, bytes);
+    sfl_header_verdict verdict = sfl_header_unpack(bytes, header);
+    if (verdict == SFL_HEADER_CORRUPT) {
+        sounding->cfo += cfo_from_sync(self, stream, timing->window);
+        decode(self, stream, timing, bytes);
+        verdict = sfl_header_unpack(bytes, header);
+    }
     if (verdict != SFL_HEADER_VALID) {
         return verdict;
     }

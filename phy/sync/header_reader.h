@@ -24,6 +24,7 @@ typedef struct {
     sfl_symbol_reader symbols;
     sfl_smoother smoother;
     sfl_split received, sent; /* the preamble, [symbol][antenna] */
+    sfl_split sync_received, sync_sent;
     sfl_split smoothed, expected, nothing, unwanted;
     float *terms, *weight;
     sfl_sounding sounding;

@@ -5,7 +5,7 @@
 /* In FFT sizes. A chunk is shorter than any frame, so waiting for the first one delays none. What
  * is kept covers a preamble, from the earliest place that it may start to the latest it may end. */
 #define CHUNK_FFTS 8
-#define KEPT_FFTS 16
+#define KEPT_FFTS 18
 #define CAPACITY_FFTS 80
 
 #define ROWS (2 * SFL_ANTENNAS)

@@ -20,6 +20,7 @@ void sfl_symbol_reader_start(sfl_symbol_reader *reader, int64_t window, int symb
     const sfl_numerology *ofdm = reader->ofdm;
     const double shift = (double)ofdm->dc_slot / ofdm->fft_size - cfo;
     reader->kernels->phasors(reader->ramp, (float)shift, (size_t)ofdm->fft_size, reader->wave);
+    reader->cfo = cfo;
     reader->symbol = symbol;
     reader->window = window + symbol * ofdm->symbol;
     reader->turn = sfl_phasor(-cfo * symbol * ofdm->symbol);
@@ -29,23 +30,34 @@ void sfl_symbol_reader_start(sfl_symbol_reader *reader, int64_t window, int symb
     }
 }
 
-void sfl_symbol_reader_next(sfl_symbol_reader *reader, const sfl_stream *stream, sfl_split cells)
+static void transform(sfl_symbol_reader *reader, sfl_split samples, sfl_split phases, sfl_cf turn,
+                      sfl_split cells)
 {
-    const sfl_numerology *ofdm = reader->ofdm;
-    const size_t size = (size_t)ofdm->fft_size;
-    const sfl_split samples = sfl_stream_at(stream, reader->window);
+    const size_t size = (size_t)reader->ofdm->fft_size;
     for (size_t a = 0; a < SFL_ANTENNAS; a++) {
         reader->kernels->mix(sfl_split_row(samples, a), reader->wave, size,
                              reader->forward.in + a * size);
     }
     fftwf_execute(reader->forward.plan);
-    const sfl_split scrambler = sfl_scrambler_row(ofdm, reader->symbol);
     for (size_t a = 0; a < SFL_ANTENNAS; a++) {
-        reader->kernels->unmix(reader->forward.out + a * size, scrambler,
-                               reader->gain[a] * (sfl_cf)reader->turn, ofdm->stride,
-                               sfl_split_row(cells, a));
+        reader->kernels->unmix(reader->forward.out + a * size, phases, reader->gain[a] * turn,
+                               cells.stride, sfl_split_row(cells, a));
     }
+}
+
+void sfl_symbol_reader_next(sfl_symbol_reader *reader, const sfl_stream *stream, sfl_split cells)
+{
+    transform(reader, sfl_stream_at(stream, reader->window),
+              sfl_scrambler_row(reader->ofdm, reader->symbol), (sfl_cf)reader->turn, cells);
     reader->symbol++;
-    reader->window += ofdm->symbol;
+    reader->window += reader->ofdm->symbol;
     reader->turn *= reader->turn_step;
+}
+
+void sfl_symbol_reader_look_back(sfl_symbol_reader *reader, const sfl_stream *stream, int samples,
+                                 sfl_split cells)
+{
+    const sfl_cd turn = reader->turn * sfl_phasor(reader->cfo * samples);
+    transform(reader, sfl_stream_at(stream, reader->window - samples), reader->ofdm->unscrambled,
+              (sfl_cf)turn, cells);
 }

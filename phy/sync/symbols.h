@@ -14,6 +14,7 @@ typedef struct {
 
     int64_t symbol; /* the next one, counted from the end of the sync signal */
     int64_t window; /* the time at which its FFT starts */
+    double cfo;
     sfl_cd turn, turn_step;
     float gain[SFL_ANTENNAS];
 } sfl_symbol_reader;
@@ -34,5 +35,10 @@ static inline int64_t sfl_symbol_reader_needs(const sfl_symbol_reader *reader)
 
 /* Writes the next symbol's rows [antenna]. Slots that are not used get finite junk. */
 void sfl_symbol_reader_next(sfl_symbol_reader *reader, const sfl_stream *stream, sfl_split cells);
+
+/* The same for the sync signal, from the FFT that starts this many samples before the next
+ * symbol's. The reader stays where it is. */
+void sfl_symbol_reader_look_back(sfl_symbol_reader *reader, const sfl_stream *stream, int samples,
+                                 sfl_split cells);
 
 #endif

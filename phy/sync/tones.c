@@ -22,10 +22,13 @@
 #define DC_BINS 0.1
 #define SAME_TONE_BINS 1.0
 
-/* Powers over the variance of the estimate. */
+/* Powers over the variance of the estimate. A line of the sync signal can reach 60 in one chunk, so
+ * below CERTAIN_ABOVE it takes a second chunk to believe in a new tone, or in a change. */
+#define CERTAIN_ABOVE 100
 #define SUBTRACT_ABOVE 20
-#define FORGET_BELOW 3
 #define SURPRISE_ABOVE 14
+#define OUTLIER_ABOVE 4
+#define FORGET_BELOW 3
 
 /* Per chunk: how a tone's amplitude and its change may wander, relative to its power, and how old
  * measurements lose weight. */
@@ -194,7 +197,7 @@ static void adopt(sfl_tones *tones, sfl_tone *tone, sfl_split chunk, const doubl
         tone->level[a] = (sfl_tone_level){
             .amplitude = amplitude,
             .variance = {.value = variance, .rate = slope_variance * variance},
-            .subtracted = norm(amplitude) > SUBTRACT_ABOVE * variance,
+            .subtracted = norm(amplitude) > CERTAIN_ABOVE * variance,
         };
         if (!tones->started && tone->level[a].subtracted) {
             tones->kernels->add_scaled(tone->wave, (sfl_cf)-amplitude, tones->chunk, samples);
@@ -269,10 +272,15 @@ static bool survey_later_chunk(sfl_tones *tones, sfl_split chunk, const double *
 static void correct(sfl_tone_level *level, sfl_cd measured, double variance)
 {
     const sfl_cd miss = level->subtracted ? measured : measured - level->amplitude;
-    if (norm(miss) > SURPRISE_ABOVE * (level->variance.value + variance)) {
+    const double expected = level->variance.value + variance;
+    if (norm(miss) > CERTAIN_ABOVE * expected ||
+        creal(miss * conj(level->last_miss)) > SURPRISE_ABOVE * expected) {
         level->variance.value += norm(miss);
         level->variance.rate *= 2;
+    } else if (norm(miss) > OUTLIER_ABOVE * expected) {
+        variance = norm(miss);
     }
+    level->last_miss = miss;
     const sfl_kalman_gain gain = sfl_kalman_measure(&level->variance, variance);
     level->amplitude += gain.value * miss;
     level->change += gain.rate * miss;
@@ -320,6 +328,7 @@ static void forecast(sfl_tones *tones, sfl_tone *tone)
         const double power = norm(level->amplitude);
         level->amplitude = turn * (level->amplitude + level->change);
         level->change *= turn;
+        level->last_miss *= turn;
         level->variance.value *= AGEING;
         sfl_kalman_advance(&level->variance, 1, AMPLITUDE_WANDER * power,
                            is_dc ? 0 : CHANGE_WANDER * power);

@@ -15,6 +15,7 @@
 /* A tone on one antenna, at the middle of the chunk to come. */
 typedef struct {
     sfl_cd amplitude, change; /* the change is per chunk */
+    sfl_cd last_miss;
     sfl_kalman variance;
     bool subtracted; /* false while it is too faint to be sure of */
 } sfl_tone_level;
