@@ -43,6 +43,8 @@ struct sfl_payload_reader {
     const sfl_decoder *decoder;
     bool is_soft;
     void *scratch;
+    sfl_list_decoding lists; /* `search` is NULL unless they are in use */
+    size_t kept_planes;      /* of each codeword, for the lists; 0 if this frame has none */
     sfl_decision decisions[SFL_MAX_BLOCK_WORDS];
     float llrs[SFL_MAX_BLOCK_WORDS * MAX_LABEL_BITS];
 };
@@ -172,9 +174,22 @@ void sfl_payload_reader_destroy(sfl_payload_reader *reader)
 {
     if (reader) {
         carrier_free(&reader->carrier);
+        free(reader->lists.search);
+        free(reader->lists.seen.planes);
         free(reader->scratch);
         free(reader);
     }
+}
+
+sfl_status sfl_payload_reader_use_lists(sfl_payload_reader *reader, sfl_error *error)
+{
+    const size_t planes = SFL_MAX_K * sfl_planes_per_subcarrier(SFL_ANTENNAS);
+    sfl_list_decoding *lists = &reader->lists;
+    lists->scratch = reader->scratch;
+    lists->seen = (sfl_observations){SFL_MAX_BLOCK_WORDS, SFL_MAX_BLOCK_WORDS,
+                                     sfl_alloc(planes * SFL_MAX_BLOCK_WORDS, sizeof(float))};
+    lists->search = lists->seen.planes ? sfl_rs_list_create() : NULL;
+    return lists->search ? SFL_OK : sfl_out_of_memory(error);
 }
 
 void sfl_payload_reader_begin(sfl_payload_reader *reader, const sfl_code *code,
@@ -187,12 +202,16 @@ void sfl_payload_reader_begin(sfl_payload_reader *reader, const sfl_code *code,
     reader->decoder = decoder;
     reader->is_soft = reader->carrier.scheme->takes_llrs && info->label_bits > 0 &&
                       info->label_bits <= MAX_LABEL_BITS;
+    const bool has_lists = reader->lists.search && reader->carrier.scheme->takes_lists;
+    reader->kept_planes = has_lists ? info->K * sfl_planes_per_subcarrier(info->nt) : 0;
+    reader->lists.decoder = decoder;
 }
 
 /* Adds codewords to the block in hand, and decodes each block that they complete. */
-static void collect(sfl_payload_reader *reader, const sfl_decision *decisions, const float *llrs,
-                    size_t count)
+static void collect(sfl_payload_reader *reader, const sfl_observations *seen,
+                    const sfl_decision *decisions, const float *llrs)
 {
+    const size_t count = seen->count;
     carrier *self = &reader->carrier;
     const size_t bits = self->shape.word_bits;
     for (size_t done = 0; done < count && self->block_words > 0;) {
@@ -202,10 +221,15 @@ static void collect(sfl_payload_reader *reader, const sfl_decision *decisions, c
             memcpy(reader->llrs + self->words_done * bits, llrs + done * bits,
                    words * bits * sizeof *llrs);
         }
+        for (size_t plane = 0; plane < reader->kept_planes; plane++) {
+            memcpy(reader->lists.seen.planes + plane * SFL_MAX_BLOCK_WORDS + self->words_done,
+                   seen->planes + plane * seen->stride + done, words * sizeof(float));
+        }
         done += words;
         self->words_done += words;
         if (self->words_done == self->block_words) {
-            const sfl_received_block block = {reader->decisions, llrs ? reader->llrs : NULL};
+            const sfl_received_block block = {reader->decisions, llrs ? reader->llrs : NULL,
+                                              reader->kept_planes ? &reader->lists : NULL};
             self->scheme->decode(self->state, &block, &self->cursor);
             carrier_next_block(self);
         }
@@ -229,7 +253,7 @@ void sfl_payload_reader_push(sfl_payload_reader *reader, const sfl_observations 
 {
     if (!reader->is_soft) {
         sfl_decode(reader->decoder, seen, reader->scratch, decisions);
-        collect(reader, decisions, NULL, seen->count);
+        collect(reader, seen, decisions, NULL);
         return;
     }
     const int bits = reader->carrier.shape.word_bits;
@@ -241,7 +265,7 @@ void sfl_payload_reader_push(sfl_payload_reader *reader, const sfl_observations 
         for (size_t i = 0; i < batch.count; i++) {
             decisions[first + i] = harden(llrs + i * bits, bits);
         }
-        collect(reader, decisions + first, llrs, batch.count);
+        collect(reader, &batch, decisions + first, llrs);
     }
 }
 

@@ -29,6 +29,10 @@ typedef struct sfl_payload_reader sfl_payload_reader;
 sfl_status sfl_payload_reader_create(sfl_payload_reader **out, sfl_error *error);
 void sfl_payload_reader_destroy(sfl_payload_reader *reader);
 
+/* From the next frame on, a Reed-Solomon block that erasures cannot repair is searched among the
+ * decoder's runners-up. That takes milliseconds a block. Allocates. */
+sfl_status sfl_payload_reader_use_lists(sfl_payload_reader *reader, sfl_error *error);
+
 void sfl_payload_reader_begin(sfl_payload_reader *reader, const sfl_code *code,
                               const sfl_decoder *decoder, const sfl_header *header);
 

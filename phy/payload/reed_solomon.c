@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "phy/payload/rs_repair.h"
+#include "phy/payload/rs_block.h"
 #include "phy/payload/scheme.h"
 
 #define WIDTHS (SFL_RS_MAX_SYMBOL_BITS - SFL_RS_MIN_SYMBOL_BITS + 1)
@@ -14,6 +14,8 @@
 #define USUAL_SYMBOL_BITS 8
 /* Enough to correct one error. */
 #define MIN_PARITY 2
+/* In nats. A codeword that leads by this much is not worth the time that a list takes. */
+#define SURE_MARGIN 9
 
 /* One column in this many is parity, from SFL_FEC_RS_7_8 on. */
 static const int parity_periods[RATES] = {8, 4, 2};
@@ -30,7 +32,8 @@ typedef struct {
     sfl_rs_code *codes[RATES][WIDTHS][2]; /* by the narrow width, then narrow or wide */
     layout layout;
     sfl_rs_block block;
-    bool is_lost; /* an earlier block of this frame was beyond repair */
+    sfl_rs_block as_received; /* for list decoding */
+    bool is_lost;             /* an earlier block of this frame was beyond repair */
 } reed_solomon;
 
 static int full_length(int narrow_bits)
@@ -88,6 +91,7 @@ static void begin(void *state, const sfl_payload_shape *shape)
     sfl_rs_code **codes = self->codes[plan->rate][plan->narrow_bits - SFL_RS_MIN_SYMBOL_BITS];
     self->block.lanes = plan->lanes;
     for (int lane = 0; lane < plan->lanes; lane++) {
+        self->block.symbol_bits[lane] = plan->narrow_bits + (lane < plan->wide_lanes);
         self->block.codes[lane] = codes[lane < plan->wide_lanes];
     }
 }
@@ -109,55 +113,29 @@ static const sfl_rs_word *start_block(reed_solomon *self)
     return &self->block.words[0];
 }
 
-static int lane_bits(const layout *plan, int lane)
-{
-    return plan->narrow_bits + (lane < plan->wide_lanes);
-}
-
-static void set_column(reed_solomon *self, int column, sfl_index value)
-{
-    for (int lane = 0; lane < self->layout.lanes; lane++) {
-        const int bits = lane_bits(&self->layout, lane);
-        self->block.words[lane].symbols[column] = (uint16_t)((unsigned)value & ((1U << bits) - 1));
-        value >>= bits;
-    }
-}
-
-static sfl_index get_column(const reed_solomon *self, int column)
-{
-    sfl_index value = 0;
-    for (int lane = self->layout.lanes - 1; lane >= 0; lane--) {
-        value = value << lane_bits(&self->layout, lane) | self->block.words[lane].symbols[column];
-    }
-    return value;
-}
-
 static void encode(void *state, sfl_bits *message, sfl_index *indices)
 {
     reed_solomon *self = state;
     const layout *plan = &self->layout;
     const sfl_rs_word *sizes = start_block(self);
     for (int column = 0; column < sizes->data; column++) {
-        set_column(self, column, sfl_bits_take(message, plan->column_bits));
+        sfl_rs_set_column(&self->block, column, sfl_bits_take(message, plan->column_bits));
     }
     for (int lane = 0; lane < plan->lanes; lane++) {
         sfl_rs_encode(self->block.codes[lane], &self->block.words[lane]);
     }
     for (int column = 0; column < sizes->data + sizes->parity; column++) {
-        const sfl_index value = get_column(self, column);
+        const sfl_index value = sfl_rs_get_column(&self->block, column);
         for (int i = 0; i < plan->column_words; i++) {
             *indices++ = sfl_low_bits(value >> i * plan->word_bits, plan->word_bits);
         }
     }
 }
 
-static void decode(void *state, const sfl_received_block *block, sfl_bits *message)
+static void read_columns(reed_solomon *self, const sfl_decision *decision, int columns)
 {
-    reed_solomon *self = state;
     const layout *plan = &self->layout;
-    const sfl_rs_word *sizes = start_block(self);
-    const sfl_decision *decision = block->decisions;
-    for (int column = 0; column < sizes->data + sizes->parity; column++) {
+    for (int column = 0; column < columns; column++) {
         sfl_index value = 0;
         float margin = INFINITY;
         for (int i = 0; i < plan->column_words; i++, decision++) {
@@ -166,12 +144,72 @@ static void decode(void *state, const sfl_received_block *block, sfl_bits *messa
             /* An index that needs more bits than these is never sent. */
             margin = SFL_MIN(bits == decision->index ? decision->margin : SFL_RS_WRONG, margin);
         }
-        set_column(self, column, value);
+        sfl_rs_set_column(&self->block, column, value);
         self->block.margins[column] = margin;
     }
-    self->is_lost = self->is_lost || !sfl_rs_repair(&self->block);
+}
+
+static void offer_candidates(const layout *plan, const sfl_received_block *block, int word)
+{
+    const sfl_list_decoding *lists = block->lists;
+    sfl_decision list[SFL_RS_LIST_LENGTH];
+    const size_t found = sfl_decode_list(lists->decoder, &lists->seen, word, lists->scratch, list,
+                                         SFL_RS_LIST_LENGTH);
+    size_t count = 0;
+    float total = 0;
+    for (size_t i = 0; i < found; i++) {
+        if (list[i].index >> plan->word_bits == 0) {
+            total += expf(-list[i].margin);
+            list[count++] = list[i];
+        }
+    }
+    const sfl_index held = sfl_low_bits(block->decisions[word].index, plan->word_bits);
+    const int shift = word % plan->column_words * plan->word_bits;
+    for (size_t i = 0; i < count; i++) {
+        sfl_rs_list_offer(lists->search, word / plan->column_words,
+                          (uint32_t)(list[i].index ^ held) << shift, list[i].margin + logf(total));
+    }
+}
+
+static bool repair_from_lists(reed_solomon *self, const sfl_received_block *block, int columns)
+{
+    const layout *plan = &self->layout;
+    if (!sfl_rs_list_begin(block->lists->search, &self->as_received)) {
+        return false;
+    }
+    for (int word = 0; word < columns * plan->column_words; word++) {
+        if (self->as_received.margins[word / plan->column_words] < SURE_MARGIN) {
+            offer_candidates(plan, block, word);
+        }
+    }
+    if (!sfl_rs_list_solve(block->lists->search, &self->as_received)) {
+        return false;
+    }
+    self->block = self->as_received;
+    return true;
+}
+
+/* False if the block is lost. */
+static bool repair(reed_solomon *self, const sfl_received_block *block, int columns)
+{
+    if (!block->lists) {
+        return sfl_rs_repair(&self->block) != SFL_RS_LOST;
+    }
+    self->as_received = self->block;
+    const sfl_rs_outcome outcome = sfl_rs_repair(&self->block);
+    return outcome == SFL_RS_SOUND || repair_from_lists(self, block, columns) ||
+           outcome == SFL_RS_LIKELY;
+}
+
+static void decode(void *state, const sfl_received_block *block, sfl_bits *message)
+{
+    reed_solomon *self = state;
+    const sfl_rs_word *sizes = start_block(self);
+    const int columns = sizes->data + sizes->parity;
+    read_columns(self, block->decisions, columns);
+    self->is_lost = self->is_lost || !repair(self, block, columns);
     for (int column = 0; column < sizes->data; column++) {
-        sfl_bits_put(message, get_column(self, column), plan->column_bits);
+        sfl_bits_put(message, sfl_rs_get_column(&self->block, column), self->layout.column_bits);
     }
 }
 
@@ -215,4 +253,5 @@ const sfl_scheme sfl_reed_solomon_scheme = {
     .next_block_words = next_block_words,
     .encode = encode,
     .decode = decode,
+    .takes_lists = true,
 };

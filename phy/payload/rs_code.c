@@ -73,23 +73,22 @@ void sfl_rs_code_destroy(sfl_rs_code *code)
     free(code);
 }
 
-int sfl_rs_symbol_bits(const sfl_rs_code *code)
-{
-    return code->symbol_bits;
-}
-
-/* Long division by the generator. */
-void sfl_rs_encode(const sfl_rs_code *code, sfl_rs_word *word)
+void sfl_rs_divide_step(const sfl_rs_code *code, uint16_t *restrict remainder, unsigned symbol)
 {
     const int roots = code->roots;
+    const unsigned quotient = symbol ^ remainder[0];
+    const uint16_t *low = code->multiples + quotient % HALF_VALUES * roots;
+    const uint16_t *high = code->multiples + (HALF_VALUES + quotient / HALF_VALUES) * roots;
+    for (int j = 0; j < roots; j++) {
+        remainder[1 + j] ^= low[j] ^ high[j];
+    }
+}
+
+void sfl_rs_encode(const sfl_rs_code *code, sfl_rs_word *word)
+{
     uint16_t remainder[SFL_RS_MAX_LENGTH] = {0};
     for (int i = 0; i < word->data; i++) {
-        const int quotient = word->symbols[i] ^ remainder[i];
-        const uint16_t *low = code->multiples + quotient % HALF_VALUES * roots;
-        const uint16_t *high = code->multiples + (HALF_VALUES + quotient / HALF_VALUES) * roots;
-        for (int j = 0; j < roots; j++) {
-            remainder[i + 1 + j] ^= low[j] ^ high[j];
-        }
+        sfl_rs_divide_step(code, remainder + i, word->symbols[i]);
     }
     memcpy(word->symbols + word->data, remainder + word->data, word->parity * sizeof *remainder);
 }

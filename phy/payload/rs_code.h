@@ -21,7 +21,9 @@ typedef struct sfl_rs_code sfl_rs_code;
 sfl_rs_code *sfl_rs_code_create(int symbol_bits, int length, int roots);
 void sfl_rs_code_destroy(sfl_rs_code *code);
 
-int sfl_rs_symbol_bits(const sfl_rs_code *code);
+/* Feeds one symbol to the long division by the generator. The remainder is at `remainder` before
+ * and one place further on after; the place that it moves into must hold 0. */
+void sfl_rs_divide_step(const sfl_rs_code *code, uint16_t *remainder, unsigned symbol);
 
 /* Fills in the parity. */
 void sfl_rs_encode(const sfl_rs_code *code, sfl_rs_word *word);

@@ -7,6 +7,7 @@
 #include "phy/frame.h"
 #include "phy/payload/bits.h"
 #include "phy/payload/message.h"
+#include "phy/payload/rs_list.h"
 
 #define SFL_MAX_BLOCK_WORDS 512
 #define SFL_MAX_WORD_BITS 127
@@ -18,9 +19,18 @@ typedef struct {
     size_t message_bits;
 } sfl_payload_shape;
 
+/* What it takes to ask for the runners-up of a block's codewords, and to search among them. */
+typedef struct {
+    const sfl_decoder *decoder;
+    void *scratch;
+    sfl_observations seen;
+    sfl_rs_list *search;
+} sfl_list_decoding;
+
 typedef struct {
     const sfl_decision *decisions;
-    const float *llrs; /* [word][word_bits] as from sfl_decode_soft, or NULL */
+    const float *llrs;              /* [word][word_bits] as from sfl_decode_soft, or NULL */
+    const sfl_list_decoding *lists; /* or NULL */
 } sfl_received_block;
 
 /* After `begin`, either `encode` or `decode` is called once for each block. */
@@ -32,7 +42,7 @@ typedef struct {
     size_t (*next_block_words)(const void *state); /* 0 after the last */
     void (*encode)(void *state, sfl_bits *message, sfl_index *indices);
     void (*decode)(void *state, const sfl_received_block *block, sfl_bits *message);
-    bool takes_llrs;
+    bool takes_llrs, takes_lists;
 } sfl_scheme;
 
 extern const sfl_scheme sfl_packing_scheme;

@@ -1,7 +1,7 @@
 /* An erasure costs one parity symbol and an error two, so it pays to erase columns that are more
  * likely wrong than right. How many those are is not known, so several counts are tried: Forney's
  * generalised minimum distance decoding. */
-#include "phy/payload/rs_repair.h"
+#include "phy/payload/rs_block.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,7 +10,7 @@
 #include "common/numeric.h"
 
 /* The share of the parity that each attempt spends on erasures. */
-static const float erased_shares[] = {0, 0.5F, 0.75F, 0.25F, 0.625F, 0.875F, 0.375F, 1};
+static const float erased_shares[] = {0.375F, 0, 0.625F, 0.875F};
 
 /* A result that chance would give once in 2^16 tries ends the search. */
 #define CONVINCING_BITS 16
@@ -57,8 +57,8 @@ static float evidence_bits(const sfl_rs_word *received, const sfl_rs_word *decod
            log2_choose(columns - erasures, changed - changed_erased);
 }
 
-/* The word with most evidence; false if none has more than chance would give. */
-static bool search_lane(const sfl_rs_block *block, int lane, sfl_rs_word *best)
+/* Finds the word with most evidence, if any has more than chance would give. */
+static sfl_rs_outcome search_lane(const sfl_rs_block *block, int lane, sfl_rs_word *best)
 {
     const sfl_rs_word *received = &block->words[lane];
     const sfl_rs_code *code = block->codes[lane];
@@ -79,7 +79,7 @@ static bool search_lane(const sfl_rs_block *block, int lane, sfl_rs_word *best)
         sfl_rs_word word = *received;
         if (!tried[errors] && sfl_rs_decode(code, &word, ranked, erasures)) {
             const float evidence =
-                evidence_bits(received, &word, sfl_rs_symbol_bits(code), ranked, erasures);
+                evidence_bits(received, &word, block->symbol_bits[lane], ranked, erasures);
             if (evidence > most) {
                 most = evidence;
                 *best = word;
@@ -87,7 +87,7 @@ static bool search_lane(const sfl_rs_block *block, int lane, sfl_rs_word *best)
         }
         tried[errors] = true;
     }
-    return most > 0;
+    return most >= CONVINCING_BITS ? SFL_RS_SOUND : most > 0 ? SFL_RS_LIKELY : SFL_RS_LOST;
 }
 
 static bool is_clean(const sfl_rs_code *code, const sfl_rs_word *received)
@@ -107,7 +107,7 @@ static void mark_wrong_columns(sfl_rs_block *block, int lane, const sfl_rs_word 
     }
 }
 
-bool sfl_rs_repair(sfl_rs_block *block)
+sfl_rs_outcome sfl_rs_repair(sfl_rs_block *block)
 {
     bool is_done[SFL_RS_MAX_LANES];
     int open_lanes = 0;
@@ -116,6 +116,7 @@ bool sfl_rs_repair(sfl_rs_block *block)
         open_lanes += !is_done[lane];
     }
     /* A lane that is corrected tells the others where to erase, so they get another turn. */
+    sfl_rs_outcome worst = SFL_RS_SOUND;
     int failures = 0;
     for (int lane = 0; failures < SFL_MIN(open_lanes, MAX_FAILED_LANES);
          lane = (lane + 1) % block->lanes) {
@@ -123,7 +124,9 @@ bool sfl_rs_repair(sfl_rs_block *block)
             continue;
         }
         sfl_rs_word corrected;
-        if (search_lane(block, lane, &corrected)) {
+        const sfl_rs_outcome outcome = search_lane(block, lane, &corrected);
+        if (outcome != SFL_RS_LOST) {
+            worst = SFL_MIN(worst, outcome);
             mark_wrong_columns(block, lane, &corrected);
             block->words[lane] = corrected;
             is_done[lane] = true;
@@ -133,5 +136,5 @@ bool sfl_rs_repair(sfl_rs_block *block)
             failures++;
         }
     }
-    return open_lanes == 0;
+    return open_lanes == 0 ? worst : SFL_RS_LOST;
 }
