@@ -129,6 +129,35 @@ static void the_convolutional_code_has_its_textbook_gain(void **state)
     assert_int_equal(frames_lost("stbc-qpsk", SFL_FEC_NONE, 5.3 + 1.76 - 3, 10), 10);
 }
 
+/* Both readers hear the same noise. */
+static void list_decoding_saves_frames_and_loses_none(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *name;
+        sfl_fec fec;
+        double snr_db;
+    } cases[] = {{"stbc-qpsk", SFL_FEC_RS_3_4, 3.2},
+                 {"a12-1.04", SFL_FEC_RS_7_8, 0.6},
+                 {"cayley-1.50", SFL_FEC_RS_1_2, 0.0}};
+    for (size_t i = 0; i < SFL_LENGTH(cases); i++) {
+        test_link plain = open_link(cases[i].name);
+        test_link listed = open_link(cases[i].name);
+        sfl_error error;
+        require_ok(sfl_payload_reader_use_lists(listed.reader, &error));
+        int saved = 0;
+        for (int frame = 0; frame < 12; frame++) {
+            const bool without = delivers(&plain, cases[i].fec, 150, cases[i].snr_db);
+            const bool with = delivers(&listed, cases[i].fec, 150, cases[i].snr_db);
+            assert_true(with || !without);
+            saved += with && !without;
+        }
+        require(saved >= 3, "%s: only %d frames saved", cases[i].name, saved);
+        close_link(&plain);
+        close_link(&listed);
+    }
+}
+
 static void a_frame_cut_short_fails(void **state)
 {
     (void)state;
@@ -148,6 +177,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_fec_works_with_every_kind_of_code),
         cmocka_unit_test(the_convolutional_code_has_its_textbook_gain),
+        cmocka_unit_test(list_decoding_saves_frames_and_loses_none),
         cmocka_unit_test(a_frame_cut_short_fails),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

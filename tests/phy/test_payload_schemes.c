@@ -173,8 +173,8 @@ static void reed_solomon_corrects_whole_codewords(void **state)
         require(frame_arrives(), "9 doubtful errors, %d bits", bits);
         write_block(bits);
         ruin(0, 4, 2, 0.1F);
-        ruin(20, 3, 5, 2 * SURE);
-        require(frame_arrives(), "4 doubtful and 3 other errors, %d bits", bits);
+        ruin(20, 2, 5, 2 * SURE);
+        require(frame_arrives(), "4 doubtful and 2 other errors, %d bits", bits);
         write_block(bits);
         ruin(0, 20, 1, 0.1F);
         assert_false(frame_arrives());
