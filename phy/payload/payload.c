@@ -55,12 +55,6 @@ static sfl_payload_shape shape_of(const sfl_code_info *code, sfl_fec fec, int pa
                                sfl_message_bits(payload_bytes)};
 }
 
-sfl_status sfl_payload_check(const sfl_code_info *code, sfl_fec fec, sfl_error *error)
-{
-    (void)fec;
-    return code->size >= 2 ? SFL_OK : sfl_refuse(error, "%s has only one codeword", code->name);
-}
-
 size_t sfl_payload_words(const sfl_code_info *code, sfl_fec fec, int payload_bytes)
 {
     const sfl_payload_shape shape = shape_of(code, fec, payload_bytes);

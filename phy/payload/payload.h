@@ -6,10 +6,7 @@
 #include "codec/decoder.h"
 #include "phy/frame.h"
 
-/* Refuses a pair that cannot work, naming one that can. */
-sfl_status sfl_payload_check(const sfl_code_info *code, sfl_fec fec, sfl_error *error);
-
-/* Codewords that carry a payload. It reads only the code's size and label_bits. */
+/* Codewords that carry a payload. It reads only the code's size. Any code takes any FEC. */
 size_t sfl_payload_words(const sfl_code_info *code, sfl_fec fec, int payload_bytes);
 
 typedef struct sfl_payload_writer sfl_payload_writer;

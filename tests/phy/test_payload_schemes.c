@@ -116,6 +116,48 @@ static void every_short_length_round_trips(void **state)
     }
 }
 
+/* The digests come from a literal reading of docs/error-correction.md in big-integer arithmetic. */
+static void the_format_is_the_documented_one(void **state)
+{
+    (void)state;
+    static const uint64_t digests[FECS] = {0xa40de48d10e71172U, 0x5bf54cb3eb5f9a9bU,
+                                           0x1f6c4f3467442e35U, 0xa8be2e2d9d4f004cU,
+                                           0xa31376e9a4f7c6e5U, 0x214a427436073ed3U};
+    const sfl_index sizes[] = {3,
+                               16,
+                               40,
+                               312,
+                               576,
+                               1512,
+                               3000,
+                               4096,
+                               9576,
+                               50400,
+                               65536,
+                               200000,
+                               1162261467,
+                               12157665459056928801U,
+                               (sfl_index)1 << 127};
+    uint8_t payload[700];
+    for (size_t i = 0; i < sizeof payload; i++) {
+        payload[i] = (uint8_t)i;
+    }
+    for (sfl_fec fec = 0; fec < FECS; fec++) {
+        const sfl_header header = {.fec = fec, .payload_bytes = sizeof payload, .sequence = 5};
+        uint64_t digest = 0;
+        for (size_t i = 0; i < SFL_LENGTH(sizes); i++) {
+            const sfl_code_info code = {.size = sizes[i]};
+            sfl_payload_writer_begin(writer, &code, &header, payload);
+            for (size_t n = sfl_payload_words(&code, fec, sizeof payload); n > 0; n--) {
+                sfl_index index;
+                sfl_payload_writer_next(writer, &index, 1);
+                digest = sfl_mix(digest + (uint64_t)index + (uint64_t)(index >> 64));
+            }
+        }
+        require(digest == digests[fec], "the format of %s has changed", sfl_fec_names[fec]);
+    }
+}
+
 static void packing_carries_99_percent(void **state)
 {
     (void)state;
@@ -292,6 +334,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_size_and_fec_round_trips),
         cmocka_unit_test(every_short_length_round_trips),
+        cmocka_unit_test(the_format_is_the_documented_one),
         cmocka_unit_test(packing_carries_99_percent),
         cmocka_unit_test(fec_has_its_named_rate),
         cmocka_unit_test(without_fec_any_wrong_codeword_fails_the_crc),
