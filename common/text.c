@@ -72,6 +72,23 @@ static void drop_mark_and_returns(char *text)
     *text = '\0';
 }
 
+/* `text` holds what came before the first byte that is not UTF-8. The code page is a guess, which
+ * is harmless in a comment but not in a path, so the user is told. */
+static bool convert_code_page(char *text, const void *bytes, size_t size, const char *name)
+{
+    int line = 1;
+    for (const char *at = text; *at; at++) {
+        line += *at == '\n';
+    }
+    /* Latin-1 is the same but for punctuation, and has no byte that it refuses. */
+    if (!convert(text, bytes, size, "WINDOWS-1252") && !convert(text, bytes, size, "ISO-8859-1")) {
+        return false;
+    }
+    sfl_warn("%s:%d: not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8",
+             name, line);
+    return true;
+}
+
 sfl_status sfl_text_decode(char **text, const void *bytes, size_t size, const char *name,
                            sfl_error *error)
 {
@@ -81,10 +98,8 @@ sfl_status sfl_text_decode(char **text, const void *bytes, size_t size, const ch
         return sfl_out_of_memory(error);
     }
     const char *wide = wide_encoding(bytes, size);
-    const bool is_text =
-        wide ? convert(utf8, bytes, size, wide)
-             : convert(utf8, bytes, size, "UTF-8") || convert(utf8, bytes, size, "WINDOWS-1252");
-    if (!is_text) {
+    if (!convert(utf8, bytes, size, wide ? wide : "UTF-8") &&
+        (wide || !convert_code_page(utf8, bytes, size, name))) {
         free(utf8);
         return sfl_refuse(error, "%s: this is not text; check the path, or save it as UTF-8", name);
     }

@@ -7,8 +7,8 @@
 #include "common/status.h"
 
 /* Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, into one string of UTF-8 with
- * no mark, whose lines end in \n. Any other bytes are taken as Windows-1252. Refuses binary data,
- * calling it `name`. The caller frees *text. */
+ * no mark, whose lines end in \n. Other text is taken as Windows-1252, with a warning. Refuses
+ * binary data, calling it `name`. The caller frees *text. */
 sfl_status sfl_text_decode(char **text, const void *bytes, size_t size, const char *name,
                            sfl_error *error);
 

@@ -63,6 +63,12 @@ class Settings(ProgramTest):
                     text = CLEAN.strip().replace("\n", end)
                     self.assertEqual(self.dump(*self.config(text, encoding)), expected)
 
+    def test_a_guessed_code_page_is_reported(self):
+        config = self.config("seed = 2\n; 送信の設定、\n", "shift_jis")
+        done = self.sflink("link", *config, "--dump-config")
+        self.assertIn("my.ini:2: not UTF-8", done.stderr)
+        self.assertIn(b"seed = 2\n", done.stdout)
+
     def test_a_dump_reads_back(self):
         path = 'a "long" ; name #' + "x" * 300 + ".svg"
         dumped = self.dump(*FLAGS, "--plot", path, "--seed", 2**63 - 1)
