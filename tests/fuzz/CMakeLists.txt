@@ -1,0 +1,14 @@
+# The libFuzzer programs are built only on request, with Clang: see docs/replay.md.
+
+target_sources(fuzz_properties PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/targets.c)
+
+if(SFLINK_SANITIZE MATCHES "fuzzer-no-link")
+    add_custom_target(fuzzers)
+    foreach(name metadata settings definition taps header)
+        add_executable(fuzz_${name} main.c targets.c)
+        target_compile_definitions(fuzz_${name} PRIVATE FUZZ_TARGET="${name}")
+        target_link_libraries(fuzz_${name} PRIVATE sfl_config)
+        target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+        add_dependencies(fuzzers fuzz_${name})
+    endforeach()
+endif()
