@@ -132,6 +132,7 @@ static void open_frame(sfl_demodulator *self, sfl_slice *slice)
     slice->samples = end - slice->start;
     slice->quality = sounding->quality;
     slice->delay = timing->delay;
+    slice->wander = sounding->wander;
     memcpy(slice->rows, sounding->channel.re, sfl_split_bytes(SFL_PATHS, ofdm->stride));
     memcpy(slice->rows + SFL_PATH_PARTS * ofdm->stride, sounding->residual,
            SFL_ANTENNAS * ofdm->stride * sizeof(float));

@@ -16,6 +16,7 @@ typedef struct {
     int64_t start, samples; /* as in sfl_frame */
     sfl_frame_quality quality;
     float delay; /* samples by which the middle of the paths trails the FFT's start */
+    float wander; /* radians squared that phase noise seems to add in a symbol */
 
     /* Rows of slots, scaled so that each antenna's noise has unit variance. A first slice has the
      * preamble's channel estimate [path], and then each antenna's real row of the power that this

@@ -18,13 +18,17 @@ static double phase_variance(double snr)
     return 1 / (2 * snr + FLT_EPSILON);
 }
 
-void sfl_carrier_start(sfl_carrier *carrier, int symbols, double snr)
+void sfl_carrier_start(sfl_carrier *carrier, int symbols, double snr, double wander)
 {
-    /* The preamble's mean phase is 0 by definition, and its slope has been taken out. */
+    /* The last symbol's phase is 0 by definition, and the preamble's slope has been taken out. */
     const double n = symbols;
-    const double slope_variance = phase_variance(snr) * 12 / (n * (n * n - 1)) + INITIAL_WANDER / n;
-    *carrier = (sfl_carrier){.phase.variance.rate = slope_variance, .wander = INITIAL_WANDER};
-    sfl_drift_advance(&carrier->phase, (n - 1) / 2, INITIAL_WANDER, 0);
+    const double variance = phase_variance(snr);
+    wander = SFL_MIN(SFL_MAX(wander, INITIAL_WANDER), MOST_WANDER);
+    *carrier = (sfl_carrier){
+        .phase.variance = {.value = variance,
+                           .rate = variance * 12 / (n * (n * n - 1)) + wander / n},
+        .wander = wander,
+    };
 }
 
 sfl_cf sfl_carrier_step(sfl_carrier *carrier, sfl_cf correlation, double snr)

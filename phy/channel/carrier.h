@@ -11,8 +11,9 @@ typedef struct {
     double wander; /* the variance that phase noise adds in a symbol; learnt as the frame goes */
 } sfl_carrier;
 
-/* Starts after a preamble of this many symbols, each of which had this total SNR. */
-void sfl_carrier_start(sfl_carrier *carrier, int symbols, double snr);
+/* Starts after a preamble of this many symbols, each of which had this total SNR, and
+ * which showed this much wander. */
+void sfl_carrier_start(sfl_carrier *carrier, int symbols, double snr, double wander);
 
 /* Moves on a symbol, and returns the turn that undoes its phase. `correlation` is the sum of y
  * conj(expected y) over known cells, for noise of unit variance, and `snr` that of |expected y|^2.

@@ -70,11 +70,11 @@ void sfl_tracker_start(sfl_tracker *self, const sfl_slice *first)
     sfl_forecaster_start(&self->forecaster, self->terms, variance);
 
     const sfl_frame_quality *quality = &first->quality;
-    self->snr = 0;
+    double snr = 0;
     for (int rx = 0; rx < SFL_ANTENNAS; rx++) {
-        self->snr += (double)quality->signal[rx] / quality->noise[rx] * ofdm->used;
+        snr += (double)quality->signal[rx] / quality->noise[rx] * ofdm->used;
     }
-    sfl_carrier_start(&self->carrier, symbols, self->snr);
+    sfl_carrier_start(&self->carrier, symbols, snr, first->wander);
     const double drift = LIKELY_CLOCK_OFFSET * ofdm->symbol;
     self->delay = (sfl_drift){.value = first->delay, .variance.rate = drift * drift};
     self->symbol = 0;

@@ -21,7 +21,6 @@ typedef struct {
     sfl_drift delay;  /* samples, and samples a symbol */
     int64_t symbol;   /* the payload's next */
     double measured;  /* the time of the last measurement, in symbols from the payload's first */
-    double snr;       /* of a whole symbol, on both antennas together */
     float *noise;     /* real rows [antenna] */
     float noise_mass; /* the symbols that it rests on */
 

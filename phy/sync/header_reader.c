@@ -78,7 +78,7 @@ static void estimate_channel(sfl_header_reader *self, int first_pair, int pairs)
     memset(channel.re, 0, sfl_split_bytes(SFL_PATHS, channel.stride));
     for (int symbol = 2 * first_pair; symbol < 2 * (first_pair + pairs); symbol++) {
         self->kernels->compare(symbol_rows(self->sent, symbol), symbol_rows(self->received, symbol),
-                               1 / (float)pairs, self->nothing, channel, self->sounding.residual);
+                               self->turns[symbol] / (float)pairs, self->nothing, channel, self->sounding.residual);
     }
 }
 
@@ -121,6 +121,7 @@ static void train(sfl_header_reader *self, float delay)
     const sfl_numerology *ofdm = self->ofdm;
     sfl_smoother *smoother = &self->smoother;
     sfl_training_cells(ofdm, symbol_rows(self->sent, 2 * ofdm->training_pair));
+    self->turns[2 * ofdm->training_pair] = self->turns[2 * ofdm->training_pair + 1] = 1;
     estimate_channel(self, ofdm->training_pair, 1);
     sfl_smoother_analyse(smoother, self->sounding.channel, delay, self->terms);
     const float noise[SFL_ANTENNAS] = {sfl_smoother_noise(smoother, self->terms, 0),
@@ -141,18 +142,35 @@ static sfl_cf expect(sfl_header_reader *self, sfl_split channel, int symbol)
                                  symbol_rows(self->received, symbol), self->weight, self->expected);
 }
 
-/* What is left of the offset, from a line through the symbols' phases. */
-static double residual_cfo(sfl_header_reader *self)
+/* A line through the symbols' phases is what is left of the offset, and the rest is phase noise. */
+static void follow_phase(sfl_header_reader *self)
 {
     const int symbols = 2 * self->ofdm->pairs;
-    double moment = 0;
-    double inertia = 0;
+    float phases[2 * SFL_MAX_PAIRS] = {0};
+    sfl_cf before = 1;
+    float snr = FLT_EPSILON;
+    float moment = 0;
+    float inertia = 0;
     for (int symbol = 0; symbol < symbols; symbol++) {
-        const double time = symbol - (symbols - 1) / 2.0;
-        moment += time * cargf(expect(self, self->smoothed, symbol));
+        const sfl_cf correlation = expect(self, self->smoothed, symbol);
+        const float time = (float)symbol - (float)(symbols - 1) / 2;
+        phases[symbol] = symbol == 0 ? 0 : phases[symbol - 1] + cargf(correlation * conjf(before));
+        before = correlation;
+        snr += sqrtf(sfl_power(correlation)) / (float)symbols;
+        moment += time * phases[symbol];
         inertia += time * time;
     }
-    return moment / inertia / (2 * M_PI * self->ofdm->symbol);
+    const float slope = moment / inertia;
+    self->sounding.cfo += slope / (2 * M_PI * self->ofdm->symbol);
+
+    float steps = 0;
+    for (int symbol = 0; symbol < symbols; symbol++) {
+        const float behind = (float)(symbols - 1 - symbol);
+        self->turns[symbol] = cexpf(I * (phases[symbols - 1] - phases[symbol] - slope * behind));
+        const float step = symbol == 0 ? 0 : phases[symbol] - phases[symbol - 1] - slope;
+        steps += step * step;
+    }
+    self->sounding.wander = steps / (float)(symbols - 2) - 1 / snr;
 }
 
 /* What is left of the offset, from the turn between the sync signal and the training. They are far
@@ -182,7 +200,7 @@ static void measure_noise(sfl_header_reader *self, float noise[SFL_ANTENNAS])
     for (int symbol = 0; symbol < 2 * ofdm->pairs; symbol++) {
         expect(self, self->sounding.channel, symbol);
         self->kernels->compare(symbol_rows(self->sent, symbol), symbol_rows(self->received, symbol),
-                               1, self->expected, self->unwanted, residual);
+                               self->turns[symbol], self->expected, self->unwanted, residual);
     }
     /* The fit has used up one pair of each subcarrier's symbols. */
     const float freedom = 2 * (float)(ofdm->pairs - 1);
@@ -243,7 +261,7 @@ sfl_header_verdict sfl_header_reader_read(sfl_header_reader *self, const sfl_str
     }
 
     sfl_preamble_cells(ofdm, bytes, self->sent);
-    sounding->cfo += residual_cfo(self);
+    follow_phase(self);
     receive(self, stream, timing->window);
     estimate_channel(self, 0, ofdm->pairs);
     float noise[SFL_ANTENNAS];

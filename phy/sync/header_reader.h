@@ -12,6 +12,7 @@
 typedef struct {
     sfl_frame_quality quality;
     float gain[SFL_ANTENNAS];
+    float wander; /* radians squared that phase noise adds in a symbol; may be below 0 */
     double cfo;        /* cycles per sample */
     sfl_split channel; /* least squares, [path] */
     float *residual;   /* the power that it leaves unexplained, real rows [antenna] */
@@ -27,6 +28,7 @@ typedef struct {
     sfl_split sync_received, sync_sent;
     sfl_split smoothed, expected, nothing, unwanted;
     float *terms, *weight;
+    sfl_cf turns[2 * SFL_MAX_PAIRS]; /* bring each symbol to the phase of the last one */
     sfl_sounding sounding;
 } sfl_header_reader;
 

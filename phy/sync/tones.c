@@ -6,6 +6,10 @@
 #include "common/memory.h"
 
 #define CHUNKS_BETWEEN_SURVEYS 32
+#define CHUNKS_TO_SETTLE 3 /* after a survey that found something */
+
+/* A chunk this much quieter than the last one surveyed shows fainter tones, so it is surveyed. */
+#define QUIETER 0.25
 
 /* A peak is a tone if it stands this far above the bins round it, summed over the antennas. The
  * floor is local so that a frame on a peaky channel does not pass. */
@@ -21,6 +25,7 @@
 /* Peaks nearer than these, in bins, belong to DC or to a tone that is already known. */
 #define DC_BINS 0.1
 #define SAME_TONE_BINS 1.0
+#define LOST_LOCK 0.25 /* of a tone's power, left after subtracting it */
 
 /* Powers over the variance of the estimate. A line of the sync signal can reach 60 in one chunk, so
  * below CERTAIN_ABOVE it takes a second chunk to believe in a new tone, or in a change. */
@@ -205,11 +210,6 @@ static void adopt(sfl_tones *tones, sfl_tone *tone, sfl_split chunk, const doubl
     }
 }
 
-static double bins_apart(const sfl_tones *tones, const sfl_tone *a, const sfl_tone *b)
-{
-    return fabs(remainder(a->frequency - b->frequency, 1)) * (double)tones->chunk;
-}
-
 /* Looks for one more tone, and leaves it in the first free place. */
 static bool survey(sfl_tones *tones, sfl_split chunk, const double *variances)
 {
@@ -226,24 +226,40 @@ static bool survey(sfl_tones *tones, sfl_split chunk, const double *variances)
     return steady;
 }
 
+/* The known tone, DC included, that `found` cannot be told from, or -1. */
+static int known_as(const sfl_tones *tones, const sfl_tone *found)
+{
+    for (int t = 0; t < tones->count; t++) {
+        const double apart = remainder(found->frequency - tones->tone[t].frequency, 1);
+        if (fabs(apart) * (double)tones->chunk < (t == 0 ? DC_BINS : SAME_TONE_BINS)) {
+            return t;
+        }
+    }
+    return -1;
+}
+
 static void survey_first_chunk(sfl_tones *tones, sfl_split chunk, double *variances)
 {
-    sfl_tone *dc = &tones->tone[0];
     bool have_dc = false;
     while (survey(tones, chunk, variances)) {
         sfl_tone *found = &tones->tone[tones->count];
-        const bool is_dc = bins_apart(tones, found, dc) < DC_BINS;
-        if (is_dc && have_dc) {
+        const int known = known_as(tones, found);
+        if (known > 0 || (known == 0 && have_dc)) {
             break;
         }
-        adopt(tones, is_dc ? dc : found, chunk, variances);
-        tones->count += !is_dc;
-        have_dc = have_dc || is_dc;
+        adopt(tones, known == 0 ? &tones->tone[0] : found, chunk, variances);
+        tones->count += known < 0;
+        have_dc = have_dc || known == 0;
         measure_variances(tones, chunk, variances);
     }
     if (!have_dc) {
-        adopt(tones, dc, chunk, variances);
+        adopt(tones, &tones->tone[0], chunk, variances);
     }
+}
+
+static double strength_of(const sfl_tone *tone)
+{
+    return norm(tone->level[0].amplitude) + norm(tone->level[1].amplitude);
 }
 
 /* Returns whether there is reason to look again soon. */
@@ -253,18 +269,19 @@ static bool survey_later_chunk(sfl_tones *tones, sfl_split chunk, const double *
         return false;
     }
     sfl_tone *found = &tones->tone[tones->count];
-    if (bins_apart(tones, found, &tones->tone[0]) < DC_BINS) {
-        return false;
-    }
-    for (int t = 1; t < tones->count; t++) {
-        if (bins_apart(tones, found, &tones->tone[t]) < SAME_TONE_BINS) {
-            forget(tones, t); /* it has lost its lock */
-            return true;
-        }
-    }
+    const int known = known_as(tones, found);
     adopt(tones, found, chunk, variances);
-    tones->count++;
-    return true;
+    if (known < 0) {
+        tones->count++;
+        return true;
+    }
+    /* What a known tone leaves behind is no new tone. If it leaves much, it has lost its lock and
+     * must be found afresh. */
+    if (known > 0 && strength_of(found) > LOST_LOCK * strength_of(&tones->tone[known])) {
+        forget(tones, known);
+        return true;
+    }
+    return false;
 }
 
 /* Following a tone */
@@ -358,6 +375,28 @@ static void follow(sfl_tones *tones, sfl_split chunk, const double *variances)
     }
 }
 
+/* Whether subtracting the forecast more than doubled the chunk's power, as when a tone stops. */
+static bool forecast_did_harm(const sfl_tones *tones, sfl_split chunk, const double *variances)
+{
+    double gained = 0;
+    for (int a = 0; tones->forecasting && a < SFL_ANTENNAS; a++) {
+        const sfl_split taken = sfl_split_row(tones->forecast, a);
+        gained -= crealf(tones->kernels->dot(taken, taken, tones->chunk)) +
+                  2 * crealf(tones->kernels->dot(taken, sfl_split_row(chunk, a), tones->chunk));
+    }
+    const double energy = (variances[0] + variances[1]) * (double)(tones->chunk * tones->chunk);
+    return gained > energy / 2;
+}
+
+static void start_afresh(sfl_tones *tones, const double *variances)
+{
+    tones->count = 1;
+    tones->chunks_to_survey = 1;
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        tones->tone[0].level[a] = (sfl_tone_level){.variance.value = variances[a]};
+    }
+}
+
 void sfl_tones_learn(sfl_tones *tones, sfl_split chunk)
 {
     double variances[SFL_ANTENNAS];
@@ -365,12 +404,17 @@ void sfl_tones_learn(sfl_tones *tones, sfl_split chunk)
     if (!tones->started) {
         survey_first_chunk(tones, chunk, variances);
         tones->started = true;
-        tones->chunks_to_survey = 1;
+        tones->chunks_to_survey = CHUNKS_TO_SETTLE;
+        tones->surveyed_variance = variances[0] + variances[1];
+    } else if (forecast_did_harm(tones, chunk, variances)) {
+        start_afresh(tones, variances);
     } else {
         follow(tones, chunk, variances);
-        if (--tones->chunks_to_survey == 0) {
+        const double variance = variances[0] + variances[1];
+        if (--tones->chunks_to_survey == 0 || variance < QUIETER * tones->surveyed_variance) {
             const bool again = survey_later_chunk(tones, chunk, variances);
-            tones->chunks_to_survey = again ? 1 : CHUNKS_BETWEEN_SURVEYS;
+            tones->chunks_to_survey = again ? CHUNKS_TO_SETTLE : CHUNKS_BETWEEN_SURVEYS;
+            tones->surveyed_variance = variance;
         }
     }
     tones->forecasting = false;

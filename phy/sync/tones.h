@@ -32,6 +32,7 @@ typedef struct {
     sfl_tone tone[SFL_MAX_TONES];
     int count;
     int chunks_to_survey;
+    double surveyed_variance;
     bool started;
 
     bool forecasting;   /* whether anything is subtracted */
