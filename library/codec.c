@@ -1,0 +1,154 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "library/library.h"
+
+/* Codewords that are decoded together. */
+#define BATCH (4 * (size_t)SFL_LANES)
+
+#define HALF_INDEX_BITS 64
+
+struct sflink_codec {
+    sfl_code *code;
+    const sfl_code_info *info;
+    sfl_decoder *decoder;
+    void *scratch;
+    sfl_observations seen;
+};
+
+static size_t plane_floats(const sfl_code_info *info)
+{
+    return info->K * sfl_planes_per_subcarrier(info->nt) * BATCH;
+}
+
+static sfl_status build(void *object, const sfl_settings *settings, sfl_error *error)
+{
+    sflink_codec *codec = object;
+    SFL_TRY(sfl_code_create(&codec->code, settings->phy.codes, error));
+    codec->info = sfl_code_describe(codec->code);
+    SFL_TRY(sfl_decoder_create(&codec->decoder, codec->code,
+                               (sfl_decoder_kind)settings->phy.decoder, error));
+    codec->scratch = sfl_alloc(1, SFL_DECODER_SCRATCH_BYTES);
+    codec->seen.stride = BATCH;
+    codec->seen.planes = sfl_alloc(plane_floats(codec->info), sizeof(float));
+    return codec->scratch && codec->seen.planes ? SFL_OK : sfl_out_of_memory(error);
+}
+
+sflink_status sflink_codec_create(sflink_codec **out, const sflink_options *options)
+{
+    *out = sfl_alloc(1, sizeof **out);
+    const sflink_status status = sfl_library_build(build, *out, options);
+    if (status != SFLINK_OK) {
+        sflink_codec_destroy(*out);
+        *out = NULL;
+    }
+    return status;
+}
+
+void sflink_codec_destroy(sflink_codec *codec)
+{
+    if (codec) {
+        free(codec->seen.planes);
+        free(codec->scratch);
+        sfl_decoder_destroy(codec->decoder);
+        sfl_code_destroy(codec->code);
+        free(codec);
+    }
+}
+
+static sflink_index split_index(sfl_index index)
+{
+    return (sflink_index){(uint64_t)index, (uint64_t)(index >> HALF_INDEX_BITS)};
+}
+
+size_t sflink_codec_subcarriers(const sflink_codec *codec)
+{
+    return (size_t)codec->info->K;
+}
+
+size_t sflink_codec_antennas(const sflink_codec *codec)
+{
+    return (size_t)codec->info->nt;
+}
+
+sflink_index sflink_codec_size(const sflink_codec *codec)
+{
+    return split_index(codec->info->size);
+}
+
+sflink_status sflink_encode(sflink_codec *codec, const sflink_index *indices, size_t count,
+                            float *codewords)
+{
+    const sfl_code_info *info = codec->info;
+    for (size_t n = 0; n < count; n++) {
+        const sfl_index index = (sfl_index)indices[n].high << HALF_INDEX_BITS | indices[n].low;
+        if (index >= info->size) {
+            sfl_error error;
+            return sfl_library_report(
+                sfl_refuse(&error, "indices[%zu] is not below the size of %s", n, info->name),
+                &error);
+        }
+        sfl_code_encode(codec->code, index, (sfl_cf *)codewords + n * info->K * info->nt);
+    }
+    return SFLINK_OK;
+}
+
+/* Fills one subcarrier of one codeword, in the order that codec/observation.h gives. */
+static void observe(float *plane, int nt, size_t nr, const sfl_cf *y, const sfl_cf *h, float weight)
+{
+    sfl_cf z[SFL_MAX_NT] = {0};
+    sfl_cf gram[SFL_MAX_NT][SFL_MAX_NT] = {0};
+    for (size_t r = 0; r < nr; r++) {
+        for (int j = 0; j < nt; j++) {
+            const sfl_cf matched = weight * conjf(h[j * nr + r]);
+            z[j] += y[r] * matched;
+            for (int i = 0; i <= j; i++) {
+                gram[i][j] += h[i * nr + r] * matched;
+            }
+        }
+    }
+    for (int j = 0; j < nt; j++) {
+        plane[2 * j * BATCH] = crealf(z[j]);
+        plane[(2 * j + 1) * BATCH] = cimagf(z[j]);
+        plane[(2 * nt + j) * BATCH] = crealf(gram[j][j]);
+    }
+    plane += 3 * nt * BATCH;
+    for (int i = 0; i < nt; i++) {
+        for (int j = i + 1; j < nt; j++, plane += 2 * BATCH) {
+            plane[0] = crealf(gram[i][j]);
+            plane[BATCH] = cimagf(gram[i][j]);
+        }
+    }
+}
+
+sflink_status sflink_decode(sflink_codec *codec, const float *received, const float *channel,
+                            size_t nr, double noise_variance, size_t count, sflink_index *indices)
+{
+    const float weight = (float)(1 / noise_variance);
+    if (nr == 0 || !(weight > 0 && isfinite(weight))) {
+        sfl_error error;
+        return sfl_library_report(
+            sfl_refuse(&error, "nr %zu, noise_variance %g: both must be above 0 and finite", nr,
+                       noise_variance),
+            &error);
+    }
+    const int nt = codec->info->nt;
+    const sfl_cf *y = (const sfl_cf *)received;
+    const sfl_cf *h = (const sfl_cf *)channel;
+    sfl_observations *seen = &codec->seen;
+    for (size_t first = 0; first < count; first += BATCH) {
+        seen->count = SFL_MIN(count - first, BATCH);
+        memset(seen->planes, 0, plane_floats(codec->info) * sizeof(float));
+        for (size_t n = 0; n < seen->count; n++) {
+            for (int k = 0; k < codec->info->K; k++, y += nr, h += nt * nr) {
+                observe(sfl_plane(seen, nt, k, 0) + n, nt, nr, y, h, weight);
+            }
+        }
+        sfl_decision decisions[BATCH];
+        sfl_decode(codec->decoder, seen, codec->scratch, decisions);
+        for (size_t n = 0; n < seen->count; n++) {
+            indices[first + n] = split_index(decisions[n].index);
+        }
+    }
+    return SFLINK_OK;
+}

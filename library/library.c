@@ -1,0 +1,147 @@
+#include "library/library.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config/table.h"
+#include "config/value.h"
+
+_Static_assert((int)SFLINK_FAILED == SFL_FAILED && (int)SFLINK_BAD_INPUT == SFL_BAD_INPUT,
+               "statuses pass straight through");
+
+struct sflink_options {
+    sfl_settings settings;
+};
+
+/* The rows of the program's option table that the library offers. Naming their groups keeps the
+ * rest of the table, and the radios behind it, out of the library. */
+static const struct {
+    const sfl_option_group *group;
+    const char *name;
+} offered[] = {
+    {&sfl_phy_options, "code"},    {&sfl_phy_options, "decoder"}, {&sfl_link_options, "fec"},
+    {&sfl_radio_options, "rate"},  {&sfl_phy_options, "fft"},     {&sfl_phy_options, "prefix"},
+    {&sfl_phy_options, "lead-in"}, {&sfl_phy_options, "backoff"}, {&sfl_phy_options, "conjugate"},
+};
+
+static _Thread_local sfl_error last_error;
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+const char *sflink_version(void)
+{
+    return SFLINK_VERSION;
+}
+
+const char *sflink_last_error(void)
+{
+    return last_error.message;
+}
+
+sflink_status sfl_library_report(sfl_status status, const sfl_error *error)
+{
+    if (status != SFL_OK) {
+        last_error = *error;
+    }
+    return (sflink_status)status;
+}
+
+void sfl_library_lock(void)
+{
+    pthread_mutex_lock(&planner);
+}
+
+void sfl_library_unlock(void)
+{
+    pthread_mutex_unlock(&planner);
+}
+
+double sfl_library_rate_hz(const sfl_settings *settings)
+{
+    return isnan(settings->radio.rate_hz) ? SFL_DEFAULT_RATE_HZ : settings->radio.rate_hz;
+}
+
+static const sfl_option *find_option(const char *name)
+{
+    for (size_t i = 0; i < SFL_LENGTH(offered); i++) {
+        const sfl_option_group *group = offered[i].group;
+        for (size_t row = 0; row < group->count && strcmp(offered[i].name, name) == 0; row++) {
+            if (strcmp(group->options[row].name, name) == 0) {
+                return &group->options[row];
+            }
+        }
+    }
+    return NULL;
+}
+
+/* Allocates nothing. */
+static sfl_status set_defaults(sfl_settings *settings, sfl_error *error)
+{
+    *settings = (sfl_settings){0};
+    for (size_t i = 0; i < SFL_LENGTH(offered); i++) {
+        SFL_TRY(sfl_value_reset(settings, find_option(offered[i].name), error));
+    }
+    return SFL_OK;
+}
+
+sflink_status sflink_options_create(sflink_options **out)
+{
+    sfl_error error;
+    *out = malloc(sizeof **out);
+    const sfl_status status =
+        *out ? set_defaults(&(*out)->settings, &error) : sfl_out_of_memory(&error);
+    if (status != SFL_OK) {
+        free(*out);
+        *out = NULL;
+    }
+    return sfl_library_report(status, &error);
+}
+
+void sflink_options_destroy(sflink_options *options)
+{
+    if (options) {
+        sfl_values_free(&options->settings);
+        free(options);
+    }
+}
+
+static sfl_status set_option(sfl_settings *settings, const char *name, const char *value,
+                             sfl_error *error)
+{
+    if (!name || !value) {
+        return sfl_refuse(error, "an option needs a name and a value");
+    }
+    const sfl_option *option = find_option(name);
+    if (!option) {
+        sfl_error_set(error, "%s: no such option; use one of", name);
+        for (size_t i = 0; i < SFL_LENGTH(offered); i++) {
+            sfl_error_set(error, "%s%s %s", error->message, i ? "," : "", offered[i].name);
+        }
+        return SFL_BAD_INPUT;
+    }
+    const sfl_status status = sfl_value_set(settings, option, value, SFL_FROM_FLAG, error);
+    if (status != SFL_OK) {
+        sfl_error_set(error, "%s %s: %s", name, value, error->message);
+    }
+    return status;
+}
+
+sflink_status sflink_options_set(sflink_options *options, const char *name, const char *value)
+{
+    sfl_error error;
+    return sfl_library_report(set_option(&options->settings, name, value, &error), &error);
+}
+
+sflink_status sfl_library_build(sfl_library_builder *build, void *object,
+                                const sflink_options *options)
+{
+    sfl_error error;
+    sfl_settings defaults;
+    sfl_status status = object ? set_defaults(&defaults, &error) : sfl_out_of_memory(&error);
+    if (status == SFL_OK) {
+        sfl_library_lock();
+        status = build(object, options ? &options->settings : &defaults, &error);
+        sfl_library_unlock();
+    }
+    return sfl_library_report(status, &error);
+}

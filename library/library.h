@@ -1,0 +1,27 @@
+/* What the parts of libsflink share. Its public face is include/sflink.h. */
+#ifndef SFL_LIBRARY_LIBRARY_H
+#define SFL_LIBRARY_LIBRARY_H
+
+#include "config/settings.h"
+#include "include/sflink.h"
+#include "phy/phy.h"
+
+/* Keeps the message of a failure for sflink_last_error. */
+sflink_status sfl_library_report(sfl_status status, const sfl_error *error);
+
+/* Fills a zeroed object. It need not tidy up after a failure. */
+typedef sfl_status sfl_library_builder(void *object, const sfl_settings *settings,
+                                       sfl_error *error);
+
+/* Runs `build` with the options, or the defaults for NULL, and reports its status. `object` is NULL
+ * if there was no memory for it. Holds the lock meanwhile. */
+sflink_status sfl_library_build(sfl_library_builder *build, void *object,
+                                const sflink_options *options);
+
+/* FFTW's planner is not thread-safe: hold this to create or destroy anything in phy. */
+void sfl_library_lock(void);
+void sfl_library_unlock(void);
+
+double sfl_library_rate_hz(const sfl_settings *settings);
+
+#endif
