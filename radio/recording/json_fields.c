@@ -9,7 +9,7 @@
 #include "common/number.h"
 #include "common/text.h"
 
-json_t *sfl_json_field(json_t *object, const char *key)
+json_t *sfl_field(json_t *object, const char *key)
 {
     json_t *value = json_object_get(object, key);
     for (void *item = json_object_iter(object); item && !value;
@@ -23,7 +23,7 @@ json_t *sfl_json_field(json_t *object, const char *key)
     return json_is_null(value) ? NULL : value;
 }
 
-static sfl_status refuse_field(const sfl_json_fields *fields, const char *key, const json_t *value,
+static sfl_status refuse_field(const sfl_fields *fields, const char *key, const json_t *value,
                                const char *cause, sfl_error *error)
 {
     char *text = json_dumps(value, JSON_ENCODE_ANY | JSON_COMPACT | JSON_ENSURE_ASCII);
@@ -32,10 +32,10 @@ static sfl_status refuse_field(const sfl_json_fields *fields, const char *key, c
     return SFL_BAD_INPUT;
 }
 
-sfl_status sfl_json_hertz(const sfl_json_fields *fields, const char *key, double *value,
-                          sfl_error *error)
+sfl_status sfl_field_hertz(const sfl_fields *fields, const char *key, double *value,
+                           sfl_error *error)
 {
-    const json_t *field = sfl_json_field(fields->object, key);
+    const json_t *field = sfl_field(fields->object, key);
     if (json_is_number(field)) {
         *value = json_number_value(field);
     } else if (field && !json_is_string(field)) {
@@ -46,10 +46,10 @@ sfl_status sfl_json_hertz(const sfl_json_fields *fields, const char *key, double
     return SFL_OK;
 }
 
-sfl_status sfl_json_count(const sfl_json_fields *fields, const char *key, int64_t most,
-                          int64_t *value, sfl_error *error)
+sfl_status sfl_field_count(const sfl_fields *fields, const char *key, int64_t most, int64_t *value,
+                           sfl_error *error)
 {
-    const json_t *field = sfl_json_field(fields->object, key);
+    const json_t *field = sfl_field(fields->object, key);
     if (!field) {
         return SFL_OK;
     }
@@ -73,10 +73,9 @@ sfl_status sfl_json_count(const sfl_json_fields *fields, const char *key, int64_
     return SFL_OK;
 }
 
-sfl_status sfl_json_text(const sfl_json_fields *fields, const char *key, char **value,
-                         sfl_error *error)
+sfl_status sfl_field_text(const sfl_fields *fields, const char *key, char **value, sfl_error *error)
 {
-    const json_t *field = sfl_json_field(fields->object, key);
+    const json_t *field = sfl_field(fields->object, key);
     if (!field) {
         return SFL_OK;
     }

@@ -13,20 +13,20 @@
 typedef struct {
     json_t *object;
     const char *file; /* for messages */
-} sfl_json_fields;
+} sfl_fields;
 
 /* NULL if there is none. */
-json_t *sfl_json_field(json_t *object, const char *key);
+json_t *sfl_field(json_t *object, const char *key);
 
-sfl_status sfl_json_hertz(const sfl_json_fields *fields, const char *key, double *value,
-                          sfl_error *error);
+sfl_status sfl_field_hertz(const sfl_fields *fields, const char *key, double *value,
+                           sfl_error *error);
 
 /* A whole number from 0 to `most`. */
-sfl_status sfl_json_count(const sfl_json_fields *fields, const char *key, int64_t most,
-                          int64_t *value, sfl_error *error);
+sfl_status sfl_field_count(const sfl_fields *fields, const char *key, int64_t most, int64_t *value,
+                           sfl_error *error);
 
 /* A copy without white space at its ends, which the caller frees. Empty text counts as absent. */
-sfl_status sfl_json_text(const sfl_json_fields *fields, const char *key, char **value,
-                         sfl_error *error);
+sfl_status sfl_field_text(const sfl_fields *fields, const char *key, char **value,
+                          sfl_error *error);
 
 #endif

@@ -74,7 +74,7 @@ static sfl_status parse_and_drop(sfl_json_stream *stream, sfl_error *error)
 
 typedef struct {
     sfl_metadata *metadata;
-    sfl_json_fields global;
+    sfl_fields global;
     size_t capture_room;
     int64_t implied_start; /* of a capture that gives none */
 } recording_parse;
@@ -97,7 +97,7 @@ static sfl_status append_capture(recording_parse *parse, const sfl_capture *capt
 
 static sfl_status read_capture(recording_parse *parse, json_t *object, sfl_error *error)
 {
-    const sfl_json_fields fields = {object, parse->global.file};
+    const sfl_fields fields = {object, parse->global.file};
     if (!json_is_object(object)) {
         return sfl_refuse(error, "%s: each of `captures` has to be an object", fields.file);
     }
@@ -106,14 +106,15 @@ static sfl_status read_capture(recording_parse *parse, json_t *object, sfl_error
                           SFL_MAX_CAPTURES);
     }
     sfl_capture capture = {.start = parse->implied_start, .time = NO_TIME, .freq_hz = NAN};
-    SFL_TRY(sfl_json_count(&fields, "core:sample_start", MAX_GLOBAL_INDEX, &capture.start, error));
-    SFL_TRY(sfl_json_count(&fields, "core:global_index", MAX_GLOBAL_INDEX, &capture.time, error));
-    SFL_TRY(sfl_json_count(&fields, "core:header_bytes", INT32_MAX, &capture.skipped_bytes, error));
-    SFL_TRY(sfl_json_hertz(&fields, "core:frequency", &capture.freq_hz, error));
+    SFL_TRY(sfl_field_count(&fields, "core:sample_start", MAX_GLOBAL_INDEX, &capture.start, error));
+    SFL_TRY(sfl_field_count(&fields, "core:global_index", MAX_GLOBAL_INDEX, &capture.time, error));
+    SFL_TRY(
+        sfl_field_count(&fields, "core:header_bytes", INT32_MAX, &capture.skipped_bytes, error));
+    SFL_TRY(sfl_field_hertz(&fields, "core:frequency", &capture.freq_hz, error));
 
     /* SDRangel gives each capture's length, and may leave out its start. */
     int64_t length = 0;
-    SFL_TRY(sfl_json_count(&fields, "core:length", SFL_MAX_RECORDED_SAMPLES, &length, error));
+    SFL_TRY(sfl_field_count(&fields, "core:length", SFL_MAX_RECORDED_SAMPLES, &length, error));
     parse->implied_start = SFL_MIN(capture.start + length, MAX_GLOBAL_INDEX);
     return append_capture(parse, &capture, error);
 }
@@ -174,11 +175,10 @@ static sfl_status read_recording_section(void *context, const char *key, sfl_jso
                                                : parse_and_drop(stream, error);
 }
 
-static sfl_status read_datatype(const sfl_json_fields *global, sfl_datatype *datatype,
-                                sfl_error *error)
+static sfl_status read_datatype(const sfl_fields *global, sfl_datatype *datatype, sfl_error *error)
 {
     char *name = NULL;
-    SFL_TRY(sfl_json_text(global, "core:datatype", &name, error));
+    SFL_TRY(sfl_field_text(global, "core:datatype", &name, error));
     if (!name) {
         return sfl_refuse(error, "%s has no core:datatype; add one to `global`, such as cf32_le",
                           global->file);
@@ -189,32 +189,31 @@ static sfl_status read_datatype(const sfl_json_fields *global, sfl_datatype *dat
         return sfl_refuse(error, "%s: core:datatype %s", global->file, error->message);
     }
     int64_t used_bits = 0;
-    SFL_TRY(sfl_json_count(global, "sdrangel:rx_bits", 64, &used_bits, error));
+    SFL_TRY(sfl_field_count(global, "sdrangel:rx_bits", 64, &used_bits, error));
     if (datatype->component == SFL_I32 && used_bits == 24) {
         datatype->unused_bits = 8;
     }
     return SFL_OK;
 }
 
-static sfl_status read_extensions(const sfl_json_fields *global, sfl_metadata *metadata,
+static sfl_status read_extensions(const sfl_fields *global, sfl_metadata *metadata,
                                   sfl_error *error)
 {
-    const json_t *extensions = sfl_json_field(global->object, "core:extensions");
+    const json_t *extensions = sfl_field(global->object, "core:extensions");
     for (size_t i = 0; i < json_array_size(extensions); i++) {
-        const sfl_json_fields extension = {json_array_get(extensions, i), global->file};
-        const char *name = json_string_value(sfl_json_field(extension.object, "name"));
+        const sfl_fields extension = {json_array_get(extensions, i), global->file};
+        const char *name = json_string_value(sfl_field(extension.object, "name"));
         if (name && strcmp(name, SFL_SIGMF_NAMESPACE) == 0) {
             metadata->written_by_sflink = true;
-        } else if (json_is_false(sfl_json_field(extension.object, "optional")) &&
+        } else if (json_is_false(sfl_field(extension.object, "optional")) &&
                    !metadata->required_extension) {
-            SFL_TRY(sfl_json_text(&extension, "name", &metadata->required_extension, error));
+            SFL_TRY(sfl_field_text(&extension, "name", &metadata->required_extension, error));
         }
     }
     return SFL_OK;
 }
 
-static sfl_status read_global(const sfl_json_fields *global, sfl_metadata *metadata,
-                              sfl_error *error)
+static sfl_status read_global(const sfl_fields *global, sfl_metadata *metadata, sfl_error *error)
 {
     if (!json_is_object(global->object)) {
         return sfl_refuse(error, "%s is not SigMF metadata: it has no `global` object",
@@ -224,24 +223,24 @@ static sfl_status read_global(const sfl_json_fields *global, sfl_metadata *metad
 
     int64_t channels = 1;
     SFL_TRY(
-        sfl_json_count(global, "core:num_channels", SFL_MAX_RECORDED_CHANNELS, &channels, error));
+        sfl_field_count(global, "core:num_channels", SFL_MAX_RECORDED_CHANNELS, &channels, error));
     if (channels == 0) {
         return sfl_refuse(error, "%s: core:num_channels is 0: it has to be 1 or more",
                           global->file);
     }
     metadata->channels = (size_t)channels;
 
-    SFL_TRY(sfl_json_hertz(global, "core:sample_rate", &metadata->rate_hz, error));
+    SFL_TRY(sfl_field_hertz(global, "core:sample_rate", &metadata->rate_hz, error));
     if (metadata->rate_hz < 1 || metadata->rate_hz > MAX_RATE_HZ) {
         return sfl_refuse(error, "%s: core:sample_rate is %g: it has to be from 1 to %g",
                           global->file, metadata->rate_hz, MAX_RATE_HZ);
     }
-    SFL_TRY(sfl_json_count(global, "core:trailing_bytes", SFL_MAX_RECORDED_SAMPLES,
-                           &metadata->trailing_bytes, error));
-    metadata->metadata_only = json_is_true(sfl_json_field(global->object, "core:metadata_only"));
-    SFL_TRY(sfl_json_text(global, "core:sha512", &metadata->sha512, error));
-    SFL_TRY(sfl_json_text(global, SFL_SETTINGS_KEY, &metadata->link_settings, error));
-    SFL_TRY(sfl_json_text(global, "core:dataset", &metadata->dataset, error));
+    SFL_TRY(sfl_field_count(global, "core:trailing_bytes", SFL_MAX_RECORDED_SAMPLES,
+                            &metadata->trailing_bytes, error));
+    metadata->metadata_only = json_is_true(sfl_field(global->object, "core:metadata_only"));
+    SFL_TRY(sfl_field_text(global, "core:sha512", &metadata->sha512, error));
+    SFL_TRY(sfl_field_text(global, SFL_SETTINGS_KEY, &metadata->link_settings, error));
+    SFL_TRY(sfl_field_text(global, "core:dataset", &metadata->dataset, error));
     if (metadata->dataset) {
         const char *name = bare_name(metadata->dataset);
         memmove(metadata->dataset, name, strlen(name) + 1);
@@ -261,7 +260,7 @@ static sfl_status order_captures(recording_parse *parse, sfl_error *error)
 {
     sfl_metadata *metadata = parse->metadata;
     int64_t offset = 0;
-    SFL_TRY(sfl_json_count(&parse->global, "core:offset", MAX_GLOBAL_INDEX, &offset, error));
+    SFL_TRY(sfl_field_count(&parse->global, "core:offset", MAX_GLOBAL_INDEX, &offset, error));
     if (metadata->capture_count == 0) {
         return append_capture(parse, &(sfl_capture){.freq_hz = NAN}, error);
     }
@@ -352,7 +351,7 @@ static sfl_status read_collection_section(void *context, const char *key, sfl_js
 static const char *stream_part(json_t *stream, const char *key, size_t position)
 {
     return json_string_value(json_is_array(stream) ? json_array_get(stream, position)
-                                                   : sfl_json_field(stream, key));
+                                                   : sfl_field(stream, key));
 }
 
 static sfl_status read_streams(sfl_collection *collection, const json_t *streams, const char *file,
@@ -383,8 +382,8 @@ sfl_status sfl_collection_read(sfl_collection *collection, sfl_input *input, sfl
     json_t *object = NULL;
     sfl_status status = read_sections(input, read_collection_section, &object, error);
     if (status == SFL_OK) {
-        status = read_streams(collection, sfl_json_field(object, "core:streams"),
-                              sfl_input_name(input), error);
+        status = read_streams(collection, sfl_field(object, "core:streams"), sfl_input_name(input),
+                              error);
     }
     json_decref(object);
     return status;
