@@ -7,7 +7,8 @@
  * std::complex<float>. They need no special alignment. Full scale is +-1 on each part.
  *
  * Each object is for one thread at a time; different objects may run on different threads. No
- * function prints, and none but the _create functions and sflink_receive allocates.
+ * function prints. Encoding, decoding, transmitting and receiving allocate nothing, except where
+ * sflink_receive says so.
  *
  * Later releases add to this header, and change or remove nothing in it.
  *

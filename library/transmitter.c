@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "library/library.h"
-#include "phy/payload/payload.h"
 
 struct sflink_transmitter {
     sfl_phy *phy;
@@ -21,8 +20,6 @@ static sfl_status build(void *object, const sfl_settings *settings, sfl_error *e
     }
     self->header.code = sfl_phy_listed_code(self->phy, 0);
     self->header.fec = (sfl_fec)settings->link.fec;
-    const sfl_code *code = sfl_phy_code(self->phy, self->header.code);
-    SFL_TRY(sfl_payload_check(sfl_code_describe(code), self->header.fec, error));
     return sfl_transmitter_create(&self->transmitter, self->phy, error);
 }
 

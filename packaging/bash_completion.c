@@ -14,15 +14,14 @@ static const char opening[] = "# Bash completion for sflink, generated from its 
                               "    [[ $before == = ]] && before=${COMP_WORDS[COMP_CWORD - 2]}\n"
                               "    if ((COMP_CWORD == 1)); then\n";
 
-static const char closing[] =
-    "        esac\n"
-    "    fi\n"
-    "    mapfile -t COMPREPLY < <(compgen -W \"$words\" -- \"$word\")\n"
-    "    [[ $files ]] && compopt -o default 2>/dev/null\n"
-    "    [[ ${COMPREPLY[0]-} == *: ]] && compopt -o nospace 2>/dev/null\n"
-    "    return 0\n"
-    "}\n"
-    "complete -F _sflink sflink\n";
+static const char closing[] = "        esac\n"
+                              "    fi\n"
+                              "    mapfile -t COMPREPLY < <(compgen -W \"$words\" -- \"$word\")\n"
+                              "    [[ $files ]] && compopt -o default 2>/dev/null\n"
+                              "    [[ ${COMPREPLY[0]-} == *: ]] && compopt -o nospace 2>/dev/null\n"
+                              "    return 0\n"
+                              "}\n"
+                              "complete -F _sflink sflink\n";
 
 static void write_code_names(FILE *out)
 {

@@ -47,7 +47,8 @@ static void keep_frame(const sflink_frame *frame, void *context)
                     memcmp(frame->payload, link->payload, sizeof link->payload) == 0;
 }
 
-/* Two frames back to back, 20 dB above the noise, with a carrier offset of 0.001 cycles a sample. */
+/* Two frames back to back, 20 dB above the noise, with a carrier offset of 0.001 cycles a sample.
+ */
 static exchange *send_two(sflink_options *options)
 {
     exchange *link = calloc(1, sizeof *link);
@@ -152,7 +153,8 @@ static void one_antenna_is_enough_and_a_definition_must_be_given(void **state)
         link->count = 0;
         feed(receiver, link, 0, link->samples);
         require_done(sflink_receiver_flush(receiver, 0));
-        assert_int_equal(link->frames[0].outcome, told ? SFLINK_FRAME_OK : SFLINK_FRAME_UNKNOWN_CODE);
+        assert_int_equal(link->frames[0].outcome,
+                         told ? SFLINK_FRAME_OK : SFLINK_FRAME_UNKNOWN_CODE);
         sflink_receiver_destroy(receiver);
     }
     free(link);
