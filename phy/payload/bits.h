@@ -59,7 +59,8 @@ static inline void sfl_bits_put(sfl_bits *bits, sfl_index field, int count)
     for (int done = 0; done < count; done += SFL_BITS_AT_ONCE) {
         const size_t at = bits->position + done;
         const uint64_t before = bits->bytes[at / 8] & ((1U << at % 8) - 1);
-        sfl_store_word(bits->bytes + at / 8, before | (uint64_t)(field >> done) << at % 8);
+        sfl_store_word(bits->bytes + at / 8, before | (uint64_t)field << at % 8);
+        field >>= SFL_BITS_AT_ONCE;
     }
     bits->position += count;
 }

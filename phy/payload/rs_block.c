@@ -123,7 +123,7 @@ sfl_rs_outcome sfl_rs_repair(sfl_rs_block *block)
         if (is_done[lane]) {
             continue;
         }
-        sfl_rs_word corrected;
+        sfl_rs_word corrected = {0};
         const sfl_rs_outcome outcome = search_lane(block, lane, &corrected);
         if (outcome != SFL_RS_LOST) {
             worst = SFL_MIN(worst, outcome);

@@ -46,16 +46,19 @@ static void print_reference(FILE *out)
     }
 }
 
-/* Returns the page, and where its reference starts. */
-static char *read_page(const char *path, char **reference)
+static char *read_page(const char *path)
 {
     sfl_error error;
     char *page;
     require_ok(sfl_text_read(&page, path, MAX_PAGE_BYTES, &error));
-    char *mark = strstr(page, MARK);
-    require(mark, "%s has lost the line that starts its reference", path);
-    *reference = mark + strlen(MARK);
     return page;
+}
+
+static size_t bytes_before_reference(const char *page)
+{
+    const char *mark = strstr(page, MARK);
+    require(mark, "the page has lost the line that starts its reference");
+    return mark + strlen(MARK) - page;
 }
 
 static void the_reference_is_the_table(void **state)
@@ -64,14 +67,14 @@ static void the_reference_is_the_table(void **state)
     const char *source = getenv("SFLINK_SOURCE");
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/docs/settings.md", source ? source : ".");
-    char *reference;
-    char *page = read_page(path, &reference);
+    char *page = read_page(path);
+    const size_t start = bytes_before_reference(page);
     char *expected;
     size_t size;
     FILE *out = open_memstream(&expected, &size);
     print_reference(out);
     assert_int_equal(fclose(out), 0);
-    const bool is_current = strcmp(reference, expected) == 0;
+    const bool is_current = strcmp(page + start, expected) == 0;
     free(expected);
     free(page);
     require(is_current, "the options have changed; run build/tests/config_reference %s", path);
@@ -79,11 +82,11 @@ static void the_reference_is_the_table(void **state)
 
 static int rewrite(const char *path)
 {
-    char *reference;
-    char *page = read_page(path, &reference);
+    char *page = read_page(path);
+    const size_t start = bytes_before_reference(page);
     FILE *out = fopen(path, "w");
     require(out, "cannot write %s", path);
-    fwrite(page, 1, reference - page, out);
+    fwrite(page, 1, start, out);
     print_reference(out);
     free(page);
     return fclose(out) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
