@@ -46,18 +46,16 @@ static void print_reference(FILE *out)
     }
 }
 
-static char *read_page(const char *path)
+/* Static, because GCC 12 takes a pointer into a local one for a dangling pointer. */
+static char *page;
+
+/* Returns the bytes before the reference. */
+static size_t read_page(const char *path)
 {
     sfl_error error;
-    char *page;
     require_ok(sfl_text_read(&page, path, MAX_PAGE_BYTES, &error));
-    return page;
-}
-
-static size_t bytes_before_reference(const char *page)
-{
     const char *mark = strstr(page, MARK);
-    require(mark, "the page has lost the line that starts its reference");
+    require(mark, "%s has lost the line that starts its reference", path);
     return mark + strlen(MARK) - page;
 }
 
@@ -67,8 +65,7 @@ static void the_reference_is_the_table(void **state)
     const char *source = getenv("SFLINK_SOURCE");
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/docs/settings.md", source ? source : ".");
-    char *page = read_page(path);
-    const size_t start = bytes_before_reference(page);
+    const size_t start = read_page(path);
     char *expected;
     size_t size;
     FILE *out = open_memstream(&expected, &size);
@@ -82,8 +79,7 @@ static void the_reference_is_the_table(void **state)
 
 static int rewrite(const char *path)
 {
-    char *page = read_page(path);
-    const size_t start = bytes_before_reference(page);
+    const size_t start = read_page(path);
     FILE *out = fopen(path, "w");
     require(out, "cannot write %s", path);
     fwrite(page, 1, start, out);
