@@ -4,9 +4,9 @@
 
 #include "codec/analysis/screen.h"
 #include "codec/construction/geometry.h"
+#include "codec/random_index.h"
 #include "common/cpu.h"
 #include "common/memory.h"
-#include "common/random.h"
 
 /* Work, as codewords^2 T nt^2. The first covers every named code. */
 #define EXACT_WORK 0x1p36
@@ -21,19 +21,13 @@
 #define WALK_STEPS 8
 #define WALK_TRIES 64
 
-static sfl_index random_below(sfl_random *random, sfl_index bound)
-{
-    const sfl_index high = sfl_random_bits(random);
-    return (high << 64 | sfl_random_bits(random)) % bound;
-}
-
 /* Half are uniform. The others favour the first codewords, which lie nearest to the poles, where
  * the map crowds them most. */
 static sfl_index random_start(sfl_random *random, sfl_index size)
 {
     const bool uniform = sfl_random_bits(random) % 2;
     const int shift = uniform ? 0 : (int)(sfl_random_uniform(random) * (log2((double)size) - 1));
-    return random_below(random, size >> shift);
+    return sfl_random_index(random, size >> shift);
 }
 
 static int by_index(const void *a, const void *b)
