@@ -114,9 +114,10 @@ static void write_series(const sfl_gnuplot *gnuplot, const sfl_series *series, s
     }
     fputs("title ", script);
     sfl_gnuplot_quote(gnuplot, series->label);
+    /* gnuplot's own error bars would blank out the markers. */
     if (series->low) {
         fprintf(script,
-                ", $series%zu using 1:2:3:4 with yerrorbars linecolor '%s' pointsize 0 notitle",
+                ", $series%zu using 1:3:(0):($4-$3) with vectors nohead linecolor '%s' notitle",
                 place, colour);
     }
 }
@@ -198,7 +199,7 @@ static sfl_status render(const sfl_gnuplot *gnuplot, const char *path, const cha
     const size_t height = TITLE_HEIGHT + rows * (PANEL_HEIGHT + key_lines * LINE_HEIGHT);
     SFL_TRY(set_terminal(script, path, columns * width, height, error));
     if (count > 0) {
-        fputs("set grid linetype 1 linecolor '#dddddd'\nset errorbars 0.5\n"
+        fputs("set grid linetype 1 linecolor '#dddddd'\n"
               "set offsets graph 0.02, graph 0.02, 0, 0\nset tics out nomirror\n",
               script);
         fprintf(script, "set multiplot layout %zu,%zu title ", rows, columns);
