@@ -37,7 +37,10 @@ static size_t character_bytes(const char *text)
 
 json_t *sfl_json_text(const char *text)
 {
-    json_t *string = text ? json_string(text) : json_null();
+    if (!text) {
+        return json_null();
+    }
+    json_t *string = json_string(text);
     char *mended = string ? NULL : malloc(strlen(text) * strlen(REPLACEMENT) + 1);
     if (!mended) {
         return string;

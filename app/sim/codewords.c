@@ -120,20 +120,25 @@ static sfl_index random_index(sfl_random *random, sfl_index size)
     return bits % size;
 }
 
+/* All the indices come first, so that their rows are on the way from memory together. */
 static void draw_codewords(worker *mine, const contender *curve, sfl_random *random)
 {
     sfl_trial_group *group = &mine->group;
+    const sfl_cf *table = sfl_code_table(curve->code);
     const int entries = group->code->T * group->code->nt;
-    for (int word = 0; word < curve->words; word++) {
-        for (int trial = 0; trial < SFL_GROUP_TRIALS; trial++) {
-            const sfl_index index = random_index(random, group->code->size);
-            sfl_cf rows[SFL_MAX_K * SFL_MAX_NT];
-            sfl_code_rows(curve->code, index, rows);
-            mine->sent[word * SFL_GROUP_TRIALS + trial] = index;
-            for (int e = 0; e < entries; e++) {
-                group->rows_re[word * entries + e][trial] = crealf(rows[e]);
-                group->rows_im[word * entries + e][trial] = cimagf(rows[e]);
-            }
+    for (int which = 0; which < curve->words * SFL_GROUP_TRIALS; which++) {
+        mine->sent[which] = random_index(random, group->code->size);
+        if (table) {
+            __builtin_prefetch(table + (size_t)mine->sent[which] * entries);
+        }
+    }
+    for (int which = 0; which < curve->words * SFL_GROUP_TRIALS; which++) {
+        sfl_cf rows[SFL_MAX_K * SFL_MAX_NT];
+        sfl_code_rows(curve->code, mine->sent[which], rows);
+        const int first = which / SFL_GROUP_TRIALS * entries;
+        for (int e = 0; e < entries; e++) {
+            group->rows_re[first + e][which % SFL_GROUP_TRIALS] = crealf(rows[e]);
+            group->rows_im[first + e][which % SFL_GROUP_TRIALS] = cimagf(rows[e]);
         }
     }
 }

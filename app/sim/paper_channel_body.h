@@ -66,47 +66,55 @@ static inline void observe(complex_vector y, const complex_vector *h, int nt, fl
     }
 }
 
-static inline complex_vector gain_at(const sfl_trial_group *group, int k, int tx, int trial)
+static inline void gains_at(const sfl_trial_group *group, int nt, int k, int trial,
+                            complex_vector *h)
 {
-    const sfl_code_info *code = group->code;
-    complex_vector sum = {{0}, {0}};
-    int turn = 0; /* k l mod K */
-    for (int tap = tx; tap < code->L * code->nt; tap += code->nt) {
-        const complex_vector gain = load(group->taps_re[tap], group->taps_im[tap], trial);
-        sum = plus(sum, scaled(gain, group->turns[turn]));
-        turn += turn + k < code->K ? k : k - code->K;
+    const int subcarriers = group->code->K;
+    for (int tx = 0; tx < nt; tx++) {
+        h[tx] = (complex_vector){{0}, {0}};
     }
-    return sum;
+    int turn = 0; /* k l mod K */
+    for (int l = 0; l < group->code->L; l++) {
+        for (int tx = 0; tx < nt; tx++) {
+            const int tap = l * nt + tx;
+            const complex_vector gain = load(group->taps_re[tap], group->taps_im[tap], trial);
+            h[tx] = plus(h[tx], scaled(gain, group->turns[turn]));
+        }
+        turn += turn + k < subcarriers ? k : k - subcarriers;
+    }
 }
 
-static inline void hear_subcarrier(const sfl_trial_group *group, int k, int trial,
-                                   const sfl_observations *seen)
+/* Always inlined, so that the loops over antennas unroll where `nt` is a constant. */
+__attribute__((always_inline)) static inline void
+hear_subcarrier(const sfl_trial_group *group, int nt, int k, int word, const sfl_observations *seen)
 {
-    const sfl_code_info *code = group->code;
-    complex_vector h[SFL_MAX_NT];
-    for (int tx = 0; tx < code->nt; tx++) {
-        h[tx] = gain_at(group, k, tx, trial);
-    }
-    for (int word = 0; word < group->words; word++) {
-        const int row = (word * code->T + k % code->T) * code->nt;
+    const int row = (word * group->code->T + k % group->code->T) * nt;
+    const int cell = word * group->code->K + k;
+    const sfl_cf spreading = group->spreading[k];
+    float *planes = sfl_plane(seen, nt, k, 0) + word * SFL_GROUP_TRIALS;
+    for (int trial = 0; trial < SFL_GROUP_TRIALS; trial += VECTOR_TRIALS) {
+        complex_vector h[SFL_MAX_NT];
+        gains_at(group, nt, k, trial, h);
         complex_vector signal = {{0}, {0}};
-        for (int tx = 0; tx < code->nt; tx++) {
+        for (int tx = 0; tx < nt; tx++) {
             const complex_vector x =
                 load(group->rows_re[row + tx], group->rows_im[row + tx], trial);
             signal = plus(signal, times(x, h[tx]));
         }
-        const int cell = word * code->K + k;
         const complex_vector noise = load(group->noise_re[cell], group->noise_im[cell], trial);
-        float *place = sfl_plane(seen, code->nt, k, 0) + word * SFL_GROUP_TRIALS + trial;
-        observe(plus(scaled(signal, group->spreading[k]), noise), h, code->nt, place, seen->stride);
+        observe(plus(scaled(signal, spreading), noise), h, nt, planes + trial, seen->stride);
     }
 }
 
 static inline void hear_group(const sfl_trial_group *group, const sfl_observations *seen)
 {
-    for (int k = 0; k < group->code->K; k++) {
-        for (int trial = 0; trial < SFL_GROUP_TRIALS; trial += VECTOR_TRIALS) {
-            hear_subcarrier(group, k, trial, seen);
+    for (int word = 0; word < group->words; word++) {
+        for (int k = 0; k < group->code->K; k++) {
+            if (group->code->nt == 2) {
+                hear_subcarrier(group, 2, k, word, seen);
+            } else {
+                hear_subcarrier(group, group->code->nt, k, word, seen);
+            }
         }
     }
 }

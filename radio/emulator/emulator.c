@@ -49,11 +49,10 @@ typedef struct {
     sfl_channel *channel;
     sfl_air_queue *queue; /* NULL unless the radio both sends and receives */
     int64_t queue_samples, buffer_samples;
-    _Atomic int64_t start_ns; /* 0 until started */
-    _Atomic int64_t
-        unheard_until; /* the sender dropped samples up to here for a stalled receiver */
-    alignas(SFL_ALIGNMENT) sender tx;
-    alignas(SFL_ALIGNMENT) receiver rx;
+    _Atomic int64_t start_ns;      /* 0 until started */
+    _Atomic int64_t unheard_until; /* the sender dropped up to here for a stalled receiver */
+    sender tx;
+    receiver rx;
 } emulator;
 
 static sfl_status start(sfl_radio *radio, sfl_error *error)
@@ -88,10 +87,9 @@ static void drop_late(sfl_radio *radio, sfl_block *block, bool starts_burst)
 {
     sender *tx = &((emulator *)radio->state)->tx;
     const int64_t time_now = now(radio);
-    if (block->time >= tx->resume_at && block->time < time_now) {
-        sfl_count(starts_burst ? &radio->counters.late : &radio->counters.underflows, 1);
-        tx->resume_at = time_now + radio->info.lead_samples;
-    } else if (block->time < tx->resume_at && tx->resume_at < time_now) {
+    if (SFL_MAX(block->time, tx->resume_at) < time_now) {
+        const bool is_new_fault = block->time >= tx->resume_at;
+        sfl_count(starts_burst ? &radio->counters.late : &radio->counters.underflows, is_new_fault);
         tx->resume_at = time_now + radio->info.lead_samples;
     }
     if (block->time < tx->resume_at) {

@@ -14,6 +14,7 @@
 #define FIRST_TIME 500
 #define LENGTH (FIRST_TIME + FRAMES * PERIOD)
 #define PACED_RATE_HZ 1e6
+#define MILLISECOND 1000 /* samples */
 #define LEVEL 0.25F
 
 static sfl_cf frame[SFL_ANTENNAS][FRAME_SAMPLES];
@@ -187,13 +188,13 @@ static void a_stalled_receiver_overflows_and_recovers(void **state)
     int64_t first = -1;
     listen(radio, 1, &first);
     int64_t time = sfl_radio_now(radio) + sfl_radio_describe(radio)->lead_samples;
-    for (bool starts = true; time < 0.7 * PACED_RATE_HZ; time += FRAME_SAMPLES, starts = false) {
+    for (bool starts = true; time < 700 * MILLISECOND; time += FRAME_SAMPLES, starts = false) {
         send_frame(radio, time, starts);
-        require(time - sfl_radio_now(radio) < 0.4 * PACED_RATE_HZ, "the sender was not paced");
+        require(time - sfl_radio_now(radio) < 400 * MILLISECOND, "the sender was not paced");
     }
     listen(radio, time + 1, &first);
     require(sfl_counted(&counts->overflows) >= 1, "no overflow");
-    require(sfl_counted(&counts->samples_lost) > 0.375 * PACED_RATE_HZ, "too little was lost");
+    require(sfl_counted(&counts->samples_lost) > 375 * MILLISECOND, "too little was lost");
 
     const int64_t faults = sfl_counted(&counts->overflows) + sfl_counted(&counts->samples_unsent);
     time = sfl_radio_now(radio) + sfl_radio_describe(radio)->lead_samples;
