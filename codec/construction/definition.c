@@ -233,8 +233,8 @@ sfl_status sfl_definition_check(sfl_definition *definition, sfl_error *error)
     SFL_TRY(check_amount(definition, error));
     sfl_code_info info;
     if (sfl_definition_format(definition, info.name, sizeof info.name) >= sizeof info.name) {
-        const sfl_lattice_name sum = {0};
-        definition->lattice = sfl_lattice_like(&sum, sfl_lattice_dimension(&definition->lattice));
+        definition->lattice =
+            sfl_lattice_like(&definition->lattice, sfl_lattice_dimension(&definition->lattice));
         return sfl_refuse(error, "it is over %zu characters long", sizeof info.name - 1);
     }
     return SFL_OK;

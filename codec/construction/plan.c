@@ -171,6 +171,10 @@ static sfl_status plan_by_distance(planner *search, sfl_plan *plan, sfl_error *e
 static sfl_status refuse_large(const planner *search, sfl_definition *definition, sfl_error *error)
 {
     const sfl_plan largest = plan_at(search, distance_at(last_step(search, is_too_large) + 1));
+    if (largest.size < 2 && definition->annuli <= 1) {
+        definition->lattice = sfl_lattice_like(&definition->lattice, search->lattice->dimension);
+        return sfl_refuse(error, "the sum is too long to count even its first shell");
+    }
     if (largest.size < 2) {
         definition->annuli = 0;
         return sfl_refuse(error, "so many annuli leave no room between their buffers");

@@ -140,7 +140,7 @@ static void fill_leech(block basis, int n)
 typedef struct {
     void (*fill)(block basis, int n);
     int width;
-    int64_t min_norm;
+    int min_norm;
     int odd_weight; /* of coordinates 1, 3, 5...; the others have weight 1 */
 } recipe;
 
@@ -150,7 +150,7 @@ static recipe recipe_of(sfl_summand summand)
     const recipe recipes[] = {
         [SFL_LATTICE_Z] = {fill_z, n, 1, 1},
         [SFL_LATTICE_A] = {fill_a, n + 1, 2, 1},
-        [SFL_LATTICE_A_DUAL] = {fill_a_dual, n + 1, (int64_t)n * (n + 1), 1},
+        [SFL_LATTICE_A_DUAL] = {fill_a_dual, n + 1, n * (n + 1), 1},
         [SFL_LATTICE_D] = {fill_d, n, 2, 1},
         [SFL_LATTICE_D_DUAL] = {fill_d_dual, n, SFL_MIN(n, 4), 1},
         [SFL_LATTICE_E] = {fill_e, 8, 8, 1},

@@ -49,7 +49,7 @@ static bool parse_summand(sfl_summand *summand, const char *text, size_t length)
     if (number > SFL_MAX_DIMENSION) {
         return false;
     }
-    for (size_t kind = 0; kind < SFL_LENGTH(kinds); kind++) {
+    for (sfl_lattice_kind kind = 0; kind < SFL_LENGTH(kinds); kind++) {
         *summand = (sfl_summand){kind, number ? (int)number : kinds[kind].most};
         char spelling[SUMMAND_BYTES];
         format_summand(*summand, spelling);

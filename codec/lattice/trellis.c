@@ -123,7 +123,8 @@ static uint32_t state_of(builder *build, const int32_t *coset, int coordinate)
     const int width = build->lattice->width;
     const int left = width - coordinate;
     size_t slot = hash(coset + coordinate, left) % SLOTS;
-    for (; build->slots[slot] >= build->first_next; slot = (slot + 1) % SLOTS) {
+    for (; build->next_cosets && build->slots[slot] >= build->first_next;
+         slot = (slot + 1) % SLOTS) {
         const int32_t *known =
             build->next_cosets + (build->slots[slot] - build->first_next) * width;
         if (memcmp(known + coordinate, coset + coordinate, sizeof *coset * left) == 0) {

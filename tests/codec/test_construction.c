@@ -68,8 +68,10 @@ static int tangent_of(const sfl_geometry *geometry, sfl_index index, int32_t *u,
     const int D = geometry->dimension;
     const int sheet = sfl_geometry_locate(geometry, index, u);
     memset(v, 0, sizeof *v * D);
-    for (int entry = 0; entry < D * D; entry++) {
-        v[entry % D] += u[entry / D] * geometry->basis[entry];
+    for (int i = 0; i < D; i++) {
+        for (int j = 0; j < D; j++) {
+            v[j] += u[i] * geometry->basis[i * D + j];
+        }
     }
     sfl_geometry_tangent(geometry, sheet, v, v);
     return sheet;
