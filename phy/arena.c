@@ -20,6 +20,15 @@ sfl_split sfl_arena_split(sfl_arena *arena, size_t rows, size_t stride)
     return (sfl_split){sfl_arena_alloc(arena, 1, sfl_split_bytes(rows, stride)), stride};
 }
 
+float *sfl_arena_ramp(sfl_arena *arena, size_t count, float first)
+{
+    float *ramp = sfl_arena_alloc(arena, count, sizeof *ramp);
+    for (size_t i = 0; ramp && i < count; i++) {
+        ramp[i] = first + (float)i;
+    }
+    return ramp;
+}
+
 sfl_fft sfl_arena_fft(sfl_arena *arena, int size, int count, int sign)
 {
     sfl_fft fft = {

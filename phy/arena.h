@@ -29,6 +29,9 @@ typedef struct {
 void *sfl_arena_alloc(sfl_arena *arena, size_t count, size_t item_bytes);
 sfl_split sfl_arena_split(sfl_arena *arena, size_t rows, size_t stride);
 
+/* first, first + 1, first + 2 and so on. */
+float *sfl_arena_ramp(sfl_arena *arena, size_t count, float first);
+
 /* `sign` is FFTW_FORWARD or FFTW_BACKWARD. Running the plan keeps its input. */
 sfl_fft sfl_arena_fft(sfl_arena *arena, int size, int count, int sign);
 

@@ -49,7 +49,7 @@ sfl_status sfl_demodulator_create(sfl_demodulator **out, const sfl_phy *phy, sfl
     const sfl_numerology *ofdm = sfl_phy_numerology(phy);
     self->phy = phy;
     self->ofdm = ofdm;
-    sfl_stream_init(&self->stream, ofdm, sfl_phy_conjugates(phy), &self->arena);
+    sfl_stream_init(&self->stream, ofdm, sfl_phy_settings(phy)->conjugate, &self->arena);
     sfl_search_init(&self->search, ofdm);
     sfl_correlator_init(&self->correlator, ofdm, &self->arena);
     sfl_header_reader_init(&self->header_reader, ofdm, &self->arena);

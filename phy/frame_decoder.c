@@ -54,7 +54,9 @@ sfl_status sfl_frame_decoder_create(sfl_frame_decoder **out, const sfl_phy *phy,
     self->planes = sfl_arena_alloc(arena, PLANES * (cells + SFL_MAX_K * SFL_LANES), sizeof(float));
     self->decisions = sfl_arena_alloc(arena, cells, sizeof(sfl_decision));
     self->indices = sfl_arena_alloc(arena, cells, sizeof(sfl_index));
-    if (arena->failed || sfl_payload_reader_create(&self->reader, error) != SFL_OK) {
+    if (arena->failed || sfl_payload_reader_create(&self->reader, error) != SFL_OK ||
+        (sfl_phy_settings(phy)->list_decoding &&
+         sfl_payload_reader_use_lists(self->reader, error) != SFL_OK)) {
         sfl_frame_decoder_destroy(self);
         return sfl_out_of_memory(error);
     }

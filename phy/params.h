@@ -9,10 +9,11 @@ typedef struct {
     const char *codes; /* names or definitions, with commas between */
     int decoder;       /* sfl_decoder_kind */
     int64_t fft_size;
-    int64_t prefix;    /* samples; -1 for a quarter of the FFT */
-    double lead_in_s;  /* lets the transmit switch and amplifier settle */
-    double backoff_db; /* mean power on each antenna, below full scale */
-    bool conjugate;    /* undoes swapped I and Q, or an inverted spectrum, when receiving */
+    int64_t prefix;     /* samples; -1 for a quarter of the FFT */
+    double lead_in_s;   /* lets the transmit switch and amplifier settle */
+    double backoff_db;  /* mean power on each antenna, below full scale */
+    bool conjugate;     /* undoes swapped I and Q, or an inverted spectrum, when receiving */
+    bool list_decoding; /* tries the decoder's runners-up on Reed-Solomon blocks beyond repair */
 } sfl_phy_params;
 
 #endif

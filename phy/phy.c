@@ -23,9 +23,7 @@ typedef struct {
 struct sfl_phy {
     sfl_arena arena;
     sfl_numerology ofdm;
-    sfl_decoder_kind decoder_kind;
-    double backoff_db;
-    bool conjugate;
+    sfl_phy_params params;
     code_entry codes[SFL_PHY_CODES];
     int listed[SFL_MAX_LISTED_CODES];
     int listed_count;
@@ -116,9 +114,8 @@ static sfl_status list_codes(sfl_phy *phy, const char *codes, sfl_error *error)
 static sfl_status set_up(sfl_phy *phy, const sfl_phy_params *params, double rate_hz,
                          sfl_error *error)
 {
-    phy->decoder_kind = (sfl_decoder_kind)params->decoder;
-    phy->backoff_db = params->backoff_db;
-    phy->conjugate = params->conjugate;
+    phy->params = *params;
+    phy->params.codes = NULL;
     SFL_TRY(sfl_numerology_init(&phy->ofdm, params, rate_hz, &phy->arena, error));
     const sfl_split weights = sfl_arena_split(&phy->arena, SFL_PHY_CODES, phy->ofdm.stride);
     if (phy->arena.failed) {
@@ -200,7 +197,8 @@ sfl_status sfl_phy_prepare(sfl_phy *phy, int code, sfl_error *error)
     }
     if (!atomic_load(&entry->decoder)) {
         sfl_decoder *decoder;
-        SFL_TRY(sfl_decoder_create(&decoder, entry->code, phy->decoder_kind, error));
+        SFL_TRY(sfl_decoder_create(&decoder, entry->code, (sfl_decoder_kind)phy->params.decoder,
+                                   error));
         atomic_store(&entry->decoder, decoder);
     }
     return SFL_OK;
@@ -228,7 +226,8 @@ int64_t sfl_phy_frame_samples(const sfl_phy *phy, const sfl_header *header)
 
 double sfl_phy_unit_noise(const sfl_phy *phy)
 {
-    return SFL_ANTENNAS * sfl_from_db(-phy->backoff_db) * phy->ofdm.fft_size / phy->ofdm.used;
+    return SFL_ANTENNAS * sfl_from_db(-phy->params.backoff_db) * phy->ofdm.fft_size /
+           phy->ofdm.used;
 }
 
 const sfl_numerology *sfl_phy_numerology(const sfl_phy *phy)
@@ -236,9 +235,9 @@ const sfl_numerology *sfl_phy_numerology(const sfl_phy *phy)
     return &phy->ofdm;
 }
 
-bool sfl_phy_conjugates(const sfl_phy *phy)
+const sfl_phy_params *sfl_phy_settings(const sfl_phy *phy)
 {
-    return phy->conjugate;
+    return &phy->params;
 }
 
 int sfl_phy_tag_of_code(const sfl_phy *phy, int code)

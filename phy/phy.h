@@ -47,7 +47,9 @@ double sfl_phy_unit_noise(const sfl_phy *phy);
 /* The rest is for the parts of the physical layer, and for simulating an ideal one. */
 
 const sfl_numerology *sfl_phy_numerology(const sfl_phy *phy);
-bool sfl_phy_conjugates(const sfl_phy *phy);
+
+/* A copy of those it was made with, except that `codes` is NULL. */
+const sfl_phy_params *sfl_phy_settings(const sfl_phy *phy);
 
 /* NULL unless the code is listed or prepared. */
 const sfl_layout *sfl_phy_layout(const sfl_phy *phy, int code);

@@ -15,7 +15,7 @@ typedef struct {
     /* In a first slice only. */
     int64_t start, samples; /* as in sfl_frame */
     sfl_frame_quality quality;
-    float delay; /* samples by which the middle of the paths trails the FFT's start */
+    float delay;  /* samples by which the middle of the paths trails the FFT's start */
     float wander; /* radians squared that phase noise seems to add in a symbol */
 
     /* Rows of slots, scaled so that each antenna's noise has unit variance. A first slice has the

@@ -44,9 +44,9 @@ static const sfl_option options[] = {
         .value = "SAMPLES",
         .unit = "samples",
         .min = 0,
-        .max = 1024,
+        .max = 512,
         .for_replay = true,
-        .help = "Cyclic prefix; a quarter of the FFT if not given",
+        .help = "Cyclic prefix, up to half of the FFT; a quarter if not given",
     },
     {
         .name = "lead-in",
@@ -59,7 +59,7 @@ static const sfl_option options[] = {
         .min = 0,
         .max = 0.01,
         .for_replay = true,
-        .help = "Time before each frame for the transmit switch and amplifier to settle",
+        .help = "Silence before each frame for the transmit switch and amplifier to settle",
     },
     {
         .name = "backoff",
@@ -80,6 +80,13 @@ static const sfl_option options[] = {
         .offset = SFL_FIELD(phy.conjugate),
         .for_replay = true,
         .help = "Undo swapped I and Q, or an inverted spectrum, when receiving",
+    },
+    {
+        .name = "list-decoding",
+        .commands = SFL_LINK | SFL_RX | SFL_BENCH | SFL_SIM,
+        .type = SFL_OPTION_SWITCH,
+        .offset = SFL_FIELD(phy.list_decoding),
+        .help = "Search the decoder's runners-up when a Reed-Solomon block is beyond repair; slow",
     },
 };
 

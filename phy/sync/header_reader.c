@@ -78,7 +78,8 @@ static void estimate_channel(sfl_header_reader *self, int first_pair, int pairs)
     memset(channel.re, 0, sfl_split_bytes(SFL_PATHS, channel.stride));
     for (int symbol = 2 * first_pair; symbol < 2 * (first_pair + pairs); symbol++) {
         self->kernels->compare(symbol_rows(self->sent, symbol), symbol_rows(self->received, symbol),
-                               self->turns[symbol] / (float)pairs, self->nothing, channel, self->sounding.residual);
+                               self->turns[symbol] / (float)pairs, self->nothing, channel,
+                               self->sounding.residual);
     }
 }
 

@@ -12,7 +12,7 @@
 typedef struct {
     sfl_frame_quality quality;
     float gain[SFL_ANTENNAS];
-    float wander; /* radians squared that phase noise adds in a symbol; may be below 0 */
+    float wander;      /* radians squared that phase noise adds in a symbol; may be below 0 */
     double cfo;        /* cycles per sample */
     sfl_split channel; /* least squares, [path] */
     float *residual;   /* the power that it leaves unexplained, real rows [antenna] */

@@ -62,7 +62,7 @@ static void make_room(sfl_stream *stream)
 void sfl_stream_take(sfl_stream *stream, sfl_block *block)
 {
     sfl_tones *tones = &stream->tones;
-    const size_t count = SFL_MIN(block->count, tones->chunk - stream->chunk_filled);
+    const size_t count = SFL_MIN(block->count, tones->survey.chunk - stream->chunk_filled);
     make_room(stream);
     for (int a = 0; a < SFL_ANTENNAS; a++) {
         const sfl_split to = sfl_split_row(sfl_stream_at(stream, stream->end), a);
@@ -76,8 +76,8 @@ void sfl_stream_take(sfl_stream *stream, sfl_block *block)
     sfl_block_advance(block, count);
     stream->end += (int64_t)count;
     stream->chunk_filled += count;
-    if (stream->chunk_filled == tones->chunk) {
-        sfl_tones_learn(tones, sfl_stream_at(stream, stream->end - (int64_t)tones->chunk));
+    if (stream->chunk_filled == tones->survey.chunk) {
+        sfl_tones_learn(tones, sfl_stream_at(stream, stream->end - (int64_t)tones->survey.chunk));
         stream->chunk_filled = 0;
     }
     if (tones->started) {

@@ -5,13 +5,10 @@ void sfl_symbol_reader_init(sfl_symbol_reader *reader, const sfl_numerology *ofd
     *reader = (sfl_symbol_reader){
         .ofdm = ofdm,
         .kernels = SFL_PICK_KERNEL(sfl_phy_kernels),
-        .ramp = sfl_arena_alloc(arena, (size_t)ofdm->fft_size, sizeof(float)),
+        .ramp = sfl_arena_ramp(arena, (size_t)ofdm->fft_size, 0),
         .wave = sfl_arena_split(arena, 1, (size_t)ofdm->fft_size),
         .forward = sfl_arena_fft(arena, ofdm->fft_size, SFL_ANTENNAS, FFTW_FORWARD),
     };
-    for (int i = 0; reader->ramp && i < ofdm->fft_size; i++) {
-        reader->ramp[i] = (float)i;
-    }
 }
 
 void sfl_symbol_reader_start(sfl_symbol_reader *reader, int64_t window, int symbol, double cfo,

@@ -77,7 +77,7 @@ void sfl_correlator_init(sfl_correlator *self, const sfl_numerology *ofdm, sfl_a
         .lags = lags,
         .reach = lags + 2 * (size_t)ofdm->symbol,
         .training = sfl_arena_split(arena, 2 * SFL_ANTENNAS, size + 2 * ALIAS_BINS),
-        .ramp = sfl_arena_alloc(arena, size, sizeof(float)),
+        .ramp = sfl_arena_ramp(arena, size, 0),
         .wave = sfl_arena_split(arena, 1, size),
         .spectrum = sfl_arena_split(arena, SFL_ANTENNAS, size),
         .forward = sfl_arena_fft(arena, (int)size, SFL_ANTENNAS, FFTW_FORWARD),
@@ -96,9 +96,6 @@ void sfl_correlator_init(sfl_correlator *self, const sfl_numerology *ofdm, sfl_a
         sound_training(self, &modulator, cells, inverted);
         fftwf_execute(self->forward.plan);
         keep_training(self, sfl_split_row(self->training, inverted * SFL_ANTENNAS));
-    }
-    for (size_t i = 0; i < size; i++) {
-        self->ramp[i] = (float)i;
     }
 }
 
@@ -155,7 +152,13 @@ static void fill_profile(sfl_correlator *self, int guess)
     for (size_t lag = 0; lag < self->lags; lag++) {
         sum += profile[lag];
     }
-    const float scale = (float)self->lags / sum;
+    /* A burst that only a few lags reach leaves the mean low, so it is held to what noise of the
+     * same energy would give. */
+    const sfl_numerology *ofdm = self->ofdm;
+    const int live_paths = SFL_ANTENNAS * ((self->scale[0] > 0) + (self->scale[1] > 0));
+    const float noise_mean =
+        (float)(live_paths * self->size * ofdm->symbol) / (float)(self->reach * ofdm->used);
+    const float scale = 1 / SFL_MAX(sum / (float)self->lags, noise_mean);
     for (size_t lag = 0; lag < self->lags; lag++) {
         profile[lag] *= scale;
     }

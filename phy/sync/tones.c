@@ -3,29 +3,14 @@
 #include <float.h>
 #include <string.h>
 
-#include "common/memory.h"
-
 #define CHUNKS_BETWEEN_SURVEYS 32
 #define CHUNKS_TO_SETTLE 3 /* after a survey that found something */
 
 /* A chunk this much quieter than the last one surveyed shows fainter tones, so it is surveyed. */
 #define QUIETER 0.25
 
-/* A peak is a tone if it stands this far above the bins round it, summed over the antennas. The
- * floor is local so that a frame on a peaky channel does not pass. */
-#define PEAK_OVER_FLOOR 40
-#define FLOOR_NEAREST_BIN 4
-#define FLOOR_BINS 16 /* on each side */
-
-/* A tone must also be there in each of this many parts of the chunk, unlike a sync signal. */
-#define PARTS 4
-#define STEADY_FRACTION 0.5
-#define REFINEMENTS 3
-
-/* Peaks nearer than these, in bins, belong to DC or to a tone that is already known. */
-#define DC_BINS 0.1
-#define SAME_TONE_BINS 1.0
-#define LOST_LOCK 0.25 /* of a tone's power, left after subtracting it */
+/* A tone that leaves this much of its power behind has lost its lock. */
+#define LOST_LOCK 0.25
 
 /* Powers over the variance of the estimate. A line of the sync signal can reach 60 in one chunk, so
  * below CERTAIN_ABOVE it takes a second chunk to believe in a new tone, or in a change. */
@@ -44,46 +29,39 @@
 /* The wave is made again once it is this many cycles a chunk off. */
 #define STALE_WAVE_CYCLES 3e-4
 
+/* A line fitted over unit time has this many times the variance in its slope as in its mean. */
+#define SLOPE_VARIANCE 12
+
 static double norm(sfl_cd value)
 {
     return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
-static void tune(sfl_tones *tones, sfl_tone *tone, double frequency)
+static double power_of(const sfl_tone *tone)
 {
-    tone->frequency = frequency;
-    tone->wave_frequency = frequency;
-    tones->kernels->phasors(tones->offset, (float)frequency, tones->chunk, tone->wave);
+    return norm(tone->level[0].amplitude) + norm(tone->level[1].amplitude);
 }
 
 void sfl_tones_init(sfl_tones *tones, size_t chunk, sfl_arena *arena)
 {
     *tones = (sfl_tones){
-        .kernels = SFL_PICK_KERNEL(sfl_phy_kernels),
-        .chunk = chunk,
+        .faint_dc.wave.samples = sfl_arena_split(arena, 1, chunk),
         .forecast = sfl_arena_split(arena, SFL_ANTENNAS, chunk + SFL_KERNEL_LANES),
-        .offset = sfl_arena_alloc(arena, chunk, sizeof(float)),
-        .spectrum = sfl_arena_alloc(arena, SFL_ANTENNAS * chunk, sizeof(float)),
-        .survey = sfl_arena_fft(arena, (int)chunk, SFL_ANTENNAS, FFTW_FORWARD),
     };
+    sfl_survey_init(&tones->survey, chunk, arena);
     for (int t = 0; t < SFL_MAX_TONES; t++) {
-        tones->tone[t].wave = sfl_arena_split(arena, 1, chunk);
+        tones->tone[t].wave.samples = sfl_arena_split(arena, 1, chunk);
     }
-    if (arena->failed) {
-        return;
+    if (!arena->failed) {
+        sfl_survey_tune(&tones->survey, &tones->faint_dc.wave, 0);
     }
-    for (size_t i = 0; i < chunk; i++) {
-        tones->offset[i] = (float)i - (float)(chunk - 1) / 2;
-    }
-    tune(tones, &tones->tone[0], 0);
-    sfl_tones_reset(tones);
 }
 
-void sfl_tones_reset(sfl_tones *tones)
+static void forget_dc(sfl_tones *tones)
 {
-    tones->count = 1;
-    tones->started = false;
-    tones->forecasting = false;
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        tones->faint_dc.level[a] = (sfl_tone_level){.variance.value = FLT_MAX};
+    }
 }
 
 static void forget(sfl_tones *tones, int which)
@@ -93,205 +71,123 @@ static void forget(sfl_tones *tones, int which)
     tones->tone[tones->count] = freed;
 }
 
-/* The mean of `count` samples from `first`, turned back by the tone's wave. */
-static sfl_cd measure(const sfl_tones *tones, const sfl_tone *tone, sfl_split samples, size_t first,
-                      size_t count)
+static void forget_all(sfl_tones *tones)
 {
-    const sfl_split wave = sfl_split_from(tone->wave, first);
-    return (sfl_cd)tones->kernels->dot(sfl_split_from(samples, first), wave, count) / (double)count;
+    tones->count = 0;
+    tones->chunks_to_survey = 1;
+    forget_dc(tones);
 }
 
-/* The variance of a measurement over the whole chunk, if all of the chunk is noise to it. */
-static void measure_variances(const sfl_tones *tones, sfl_split chunk, double *variances)
+void sfl_tones_reset(sfl_tones *tones)
 {
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        const sfl_split samples = sfl_split_row(chunk, a);
-        const double energy = crealf(tones->kernels->dot(samples, samples, tones->chunk));
-        variances[a] = energy / (double)(tones->chunk * tones->chunk) + FLT_MIN;
-    }
+    forget_all(tones);
+    tones->started = false;
+    tones->forecasting = false;
 }
 
-/* Finding a tone */
+/* Finding tones */
 
-static double local_floor(const sfl_tones *tones, const float *spectrum, size_t peak)
+/* One chunk cannot tell apart frequencies within a bin, and two filters there would fight. */
+static bool same_bin(const sfl_tones *tones, double a, double b)
 {
-    double sum = FLT_MIN;
-    for (size_t away = FLOOR_NEAREST_BIN; away < FLOOR_NEAREST_BIN + FLOOR_BINS; away++) {
-        sum += spectrum[(peak + away) % tones->chunk];
-        sum += spectrum[(peak + tones->chunk - away) % tones->chunk];
-    }
-    return sum / (2 * FLOOR_BINS);
+    const double apart = fabs(a - b);
+    return SFL_MIN(apart, 1 - apart) * (double)tones->survey.chunk < 1;
 }
 
-/* The frequency of the strongest bin, if it stands out enough. */
-static bool find_peak(sfl_tones *tones, sfl_split chunk, const double *variances, double *frequency)
-{
-    const size_t size = tones->chunk;
-    const sfl_split ones = tones->tone[0].wave;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        tones->kernels->mix(sfl_split_row(chunk, a), ones, size, tones->survey.in + a * size);
-    }
-    fftwf_execute(tones->survey.plan);
-    memset(tones->spectrum, 0, SFL_ANTENNAS * size * sizeof(float));
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        const float scale = (float)(1 / (variances[a] * (double)(size * size)));
-        tones->kernels->add_power(tones->survey.out + a * size, scale, size,
-                                  tones->spectrum + a * size);
-    }
-
-    size_t peak = 0;
-    float highest = 0;
-    for (size_t bin = 0; bin < size; bin++) {
-        const float both = tones->spectrum[bin] + tones->spectrum[size + bin];
-        if (both > highest) {
-            highest = both;
-            peak = bin;
-        }
-    }
-    double prominence = 0;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        const float *spectrum = tones->spectrum + a * size;
-        prominence += spectrum[peak] / local_floor(tones, spectrum, peak);
-    }
-    *frequency = remainder((double)peak / (double)size, 1);
-    return prominence > PEAK_OVER_FLOOR;
-}
-
-/* Retunes by the slope of the tone's phase over the chunk. Returns whether the tone was steady. */
-static bool refine(sfl_tones *tones, sfl_tone *tone, sfl_split chunk, const double *variances)
-{
-    const size_t length = tones->chunk / PARTS;
-    sfl_cd agreement[PARTS] = {0}; /* of each part with the whole */
-    double strength = DBL_MIN;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        sfl_cd parts[PARTS];
-        sfl_cd mean = 0;
-        for (size_t part = 0; part < PARTS; part++) {
-            parts[part] = measure(tones, tone, sfl_split_row(chunk, a), part * length, length);
-            mean += parts[part] / PARTS;
-        }
-        for (int part = 0; part < PARTS; part++) {
-            agreement[part] += parts[part] * conj(mean) / variances[a];
-        }
-        strength += norm(mean) / variances[a];
-    }
-
-    double moment = 0;
-    double inertia = 0;
-    bool steady = true;
-    for (int part = 0; part < PARTS; part++) {
-        const double time = (part - (PARTS - 1) / 2.0) * (double)length;
-        moment += time * carg(agreement[part]);
-        inertia += time * time;
-        steady = steady && creal(agreement[part]) > STEADY_FRACTION * strength;
-    }
-    tune(tones, tone, tone->frequency + moment / inertia / (2 * M_PI));
-    return steady;
-}
-
-/* Starts the filters of a tone from this chunk alone. */
-static void adopt(sfl_tones *tones, sfl_tone *tone, sfl_split chunk, const double *variances)
-{
-    /* A line fitted over unit time has 12 times the variance in its slope as in its mean. */
-    const double slope_variance = tone == &tones->tone[0] ? 0 : 12;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        const sfl_split samples = sfl_split_row(chunk, a);
-        const sfl_cd amplitude = measure(tones, tone, samples, 0, tones->chunk);
-        const double rest = variances[a] - norm(amplitude) / (double)tones->chunk;
-        const double variance = SFL_MAX(rest, variances[a] * FLT_EPSILON);
-        tone->level[a] = (sfl_tone_level){
-            .amplitude = amplitude,
-            .variance = {.value = variance, .rate = slope_variance * variance},
-            .subtracted = norm(amplitude) > CERTAIN_ABOVE * variance,
-        };
-        if (!tones->started && tone->level[a].subtracted) {
-            tones->kernels->add_scaled(tone->wave, (sfl_cf)-amplitude, tones->chunk, samples);
-        }
-    }
-}
-
-/* Looks for one more tone, and leaves it in the first free place. */
-static bool survey(sfl_tones *tones, sfl_split chunk, const double *variances)
-{
-    double frequency;
-    if (tones->count == SFL_MAX_TONES || !find_peak(tones, chunk, variances, &frequency)) {
-        return false;
-    }
-    sfl_tone *found = &tones->tone[tones->count];
-    tune(tones, found, frequency);
-    bool steady = false;
-    for (int round = 0; round < REFINEMENTS; round++) {
-        steady = refine(tones, found, chunk, variances);
-    }
-    return steady;
-}
-
-/* The known tone, DC included, that `found` cannot be told from, or -1. */
-static int known_as(const sfl_tones *tones, const sfl_tone *found)
+/* The tone that has this frequency's bin, or -1. */
+static int tone_at(const sfl_tones *tones, double frequency)
 {
     for (int t = 0; t < tones->count; t++) {
-        const double apart = remainder(found->frequency - tones->tone[t].frequency, 1);
-        if (fabs(apart) * (double)tones->chunk < (t == 0 ? DC_BINS : SAME_TONE_BINS)) {
+        if (same_bin(tones, frequency, tones->tone[t].frequency)) {
             return t;
         }
     }
     return -1;
 }
 
-static void survey_first_chunk(sfl_tones *tones, sfl_split chunk, double *variances)
+/* Looks for one more tone. Gives it in the first free place, with its filters started. */
+static sfl_tone *find(sfl_tones *tones, sfl_split chunk, const double *variances)
 {
-    bool have_dc = false;
-    while (survey(tones, chunk, variances)) {
-        sfl_tone *found = &tones->tone[tones->count];
-        const int known = known_as(tones, found);
-        if (known > 0 || (known == 0 && have_dc)) {
-            break;
-        }
-        adopt(tones, known == 0 ? &tones->tone[0] : found, chunk, variances);
-        tones->count += known < 0;
-        have_dc = have_dc || known == 0;
-        measure_variances(tones, chunk, variances);
+    sfl_tone *tone = &tones->tone[tones->count];
+    if (tones->count == SFL_MAX_TONES ||
+        !sfl_survey_find(&tones->survey, chunk, variances, &tone->wave)) {
+        return NULL;
     }
-    if (!have_dc) {
-        adopt(tones, &tones->tone[0], chunk, variances);
+    tone->frequency = tone->wave.frequency;
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        const sfl_cd amplitude =
+            sfl_survey_measure(&tones->survey, &tone->wave, sfl_split_row(chunk, a));
+        const double rest = variances[a] - norm(amplitude) / (double)tones->survey.chunk;
+        const double variance = SFL_MAX(rest, variances[a] * FLT_EPSILON);
+        tone->level[a] = (sfl_tone_level){
+            .amplitude = amplitude,
+            .variance = {.value = variance, .rate = SLOPE_VARIANCE * variance},
+            .subtracted = norm(amplitude) > CERTAIN_ABOVE * variance,
+        };
+    }
+    return tone;
+}
+
+/* Adds `sign` times the parts of a tone that are sure to the rows [antenna]. */
+static void add_tone(const sfl_tones *tones, const sfl_tone *tone, float sign, sfl_split rows)
+{
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        if (tone->level[a].subtracted) {
+            tones->survey.kernels->add_scaled(tone->wave.samples,
+                                              sign * (sfl_cf)tone->level[a].amplitude,
+                                              tones->survey.chunk, sfl_split_row(rows, a));
+        }
     }
 }
 
-static double strength_of(const sfl_tone *tone)
+static void survey_first_chunk(sfl_tones *tones, sfl_split chunk, double *variances)
 {
-    return norm(tone->level[0].amplitude) + norm(tone->level[1].amplitude);
+    const sfl_tone *found;
+    while ((found = find(tones, chunk, variances)) && tone_at(tones, found->frequency) < 0) {
+        tones->count++;
+        add_tone(tones, found, -1, chunk);
+        sfl_survey_variances(&tones->survey, chunk, variances);
+    }
 }
 
 /* Returns whether there is reason to look again soon. */
 static bool survey_later_chunk(sfl_tones *tones, sfl_split chunk, const double *variances)
 {
-    if (!survey(tones, chunk, variances)) {
+    sfl_tone *found = find(tones, chunk, variances);
+    if (!found) {
         return false;
     }
-    sfl_tone *found = &tones->tone[tones->count];
-    const int known = known_as(tones, found);
-    adopt(tones, found, chunk, variances);
-    if (known < 0) {
-        tones->count++;
-        return true;
+    /* What a known tone leaves behind is no new tone. If it leaves much, it is found afresh. */
+    const int known = tone_at(tones, found->frequency);
+    if (known >= 0) {
+        const bool lost = power_of(found) > LOST_LOCK * power_of(&tones->tone[known]);
+        if (lost) {
+            forget(tones, known);
+        }
+        return lost;
     }
-    /* What a known tone leaves behind is no new tone. If it leaves much, it has lost its lock and
-     * must be found afresh. */
-    if (known > 0 && strength_of(found) > LOST_LOCK * strength_of(&tones->tone[known])) {
-        forget(tones, known);
-        return true;
+    if (same_bin(tones, found->frequency, 0)) {
+        if (power_of(found) < LOST_LOCK * power_of(&tones->faint_dc)) {
+            return false;
+        }
+        for (int a = 0; a < SFL_ANTENNAS; a++) {
+            const sfl_tone_level *dc = &tones->faint_dc.level[a];
+            found->level[a].amplitude += dc->subtracted ? dc->amplitude : 0;
+        }
     }
-    return false;
+    tones->count++;
+    return true;
 }
 
-/* Following a tone */
+/* Following tones */
 
-static void correct(sfl_tone_level *level, sfl_cd measured, double variance)
+static void correct(sfl_tone_level *level, sfl_cd measured, double variance, bool may_jump)
 {
     const sfl_cd miss = level->subtracted ? measured : measured - level->amplitude;
     const double expected = level->variance.value + variance;
-    if (norm(miss) > CERTAIN_ABOVE * expected ||
-        creal(miss * conj(level->last_miss)) > SURPRISE_ABOVE * expected) {
+    const bool jumped = norm(miss) > CERTAIN_ABOVE * expected ||
+                        creal(miss * conj(level->last_miss)) > SURPRISE_ABOVE * expected;
+    if (jumped && may_jump) {
         level->variance.value += norm(miss);
         level->variance.rate *= 2;
     } else if (norm(miss) > OUTLIER_ABOVE * expected) {
@@ -304,13 +200,31 @@ static void correct(sfl_tone_level *level, sfl_cd measured, double variance)
     level->subtracted = norm(level->amplitude) > SUBTRACT_ABOVE * level->variance.value;
 }
 
-static bool has_faded(const sfl_tone *tone)
+/* Returns how sure the tone now is: its power over its variance, as a mean over the antennas. */
+static double follow(sfl_tones *tones, sfl_tone *tone, sfl_split chunk, const double *variances)
 {
     double evidence = 0;
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        evidence += norm(tone->level[a].amplitude) / tone->level[a].variance.value;
+        sfl_tone_level *level = &tone->level[a];
+        correct(level, sfl_survey_measure(&tones->survey, &tone->wave, sfl_split_row(chunk, a)),
+                variances[a], tone != &tones->faint_dc);
+        evidence += norm(level->amplitude) / level->variance.value / SFL_ANTENNAS;
     }
-    return evidence < FORGET_BELOW * SFL_ANTENNAS;
+    return evidence;
+}
+
+/* Whether subtracting the forecast more than doubled the chunk's power, as when a tone stops. */
+static bool forecast_did_harm(const sfl_tones *tones, sfl_split chunk, const double *variances)
+{
+    const sfl_phy_kernels *kernels = tones->survey.kernels;
+    const size_t count = tones->survey.chunk;
+    double gained = 0;
+    for (int a = 0; tones->forecasting && a < SFL_ANTENNAS; a++) {
+        const sfl_split taken = sfl_split_row(tones->forecast, a);
+        gained -= crealf(kernels->dot(taken, taken, count)) +
+                  2 * crealf(kernels->dot(taken, sfl_split_row(chunk, a), count));
+    }
+    return gained > (variances[0] + variances[1]) * (double)(count * count) / 2;
 }
 
 /* Moves the turning part of the change into the frequency, where it is not an approximation, and
@@ -328,18 +242,18 @@ static sfl_cd retune(sfl_tones *tones, sfl_tone *tone)
     for (int a = 0; a < SFL_ANTENNAS; a++) {
         tone->level[a].change -= I * radians * tone->level[a].amplitude;
     }
-    const double chunk = (double)tones->chunk;
-    tone->frequency = remainder(tone->frequency + radians / (2 * M_PI * chunk), 1);
-    if (fabs(tone->frequency - tone->wave_frequency) * chunk > STALE_WAVE_CYCLES) {
-        tune(tones, tone, tone->frequency);
+    const double chunk = (double)tones->survey.chunk;
+    tone->frequency += radians / (2 * M_PI * chunk);
+    if (fabs(tone->frequency - tone->wave.frequency) * chunk > STALE_WAVE_CYCLES) {
+        sfl_survey_tune(&tones->survey, &tone->wave, tone->frequency);
     }
     return sfl_phasor(tone->frequency * chunk);
 }
 
 static void forecast(sfl_tones *tones, sfl_tone *tone)
 {
-    const bool is_dc = tone == &tones->tone[0];
-    const sfl_cd turn = is_dc ? 1 : retune(tones, tone);
+    const bool turns = tone != &tones->faint_dc;
+    const sfl_cd turn = turns ? retune(tones, tone) : 1;
     for (int a = 0; a < SFL_ANTENNAS; a++) {
         sfl_tone_level *level = &tone->level[a];
         const double power = norm(level->amplitude);
@@ -348,76 +262,54 @@ static void forecast(sfl_tones *tones, sfl_tone *tone)
         level->last_miss *= turn;
         level->variance.value *= AGEING;
         sfl_kalman_advance(&level->variance, 1, AMPLITUDE_WANDER * power,
-                           is_dc ? 0 : CHANGE_WANDER * power);
-        if (!level->subtracted) {
-            continue;
-        }
-        if (!tones->forecasting) {
+                           turns ? CHANGE_WANDER * power : 0);
+        if (level->subtracted && !tones->forecasting) {
             memset(tones->forecast.re, 0, sfl_split_bytes(SFL_ANTENNAS, tones->forecast.stride));
             tones->forecasting = true;
         }
-        tones->kernels->add_scaled(tone->wave, (sfl_cf)level->amplitude, tones->chunk,
-                                   sfl_split_row(tones->forecast, a));
     }
+    add_tone(tones, tone, 1, tones->forecast);
 }
 
-static void follow(sfl_tones *tones, sfl_split chunk, const double *variances)
+static void learn_later_chunk(sfl_tones *tones, sfl_split chunk, const double *variances)
 {
     for (int t = tones->count - 1; t >= 0; t--) {
-        sfl_tone *tone = &tones->tone[t];
-        for (int a = 0; a < SFL_ANTENNAS; a++) {
-            const sfl_cd measured = measure(tones, tone, sfl_split_row(chunk, a), 0, tones->chunk);
-            correct(&tone->level[a], measured, variances[a]);
-        }
-        if (t > 0 && has_faded(tone)) {
+        if (follow(tones, &tones->tone[t], chunk, variances) < FORGET_BELOW) {
             forget(tones, t);
         }
     }
-}
-
-/* Whether subtracting the forecast more than doubled the chunk's power, as when a tone stops. */
-static bool forecast_did_harm(const sfl_tones *tones, sfl_split chunk, const double *variances)
-{
-    double gained = 0;
-    for (int a = 0; tones->forecasting && a < SFL_ANTENNAS; a++) {
-        const sfl_split taken = sfl_split_row(tones->forecast, a);
-        gained -= crealf(tones->kernels->dot(taken, taken, tones->chunk)) +
-                  2 * crealf(tones->kernels->dot(taken, sfl_split_row(chunk, a), tones->chunk));
-    }
-    const double energy = (variances[0] + variances[1]) * (double)(tones->chunk * tones->chunk);
-    return gained > energy / 2;
-}
-
-static void start_afresh(sfl_tones *tones, const double *variances)
-{
-    tones->count = 1;
-    tones->chunks_to_survey = 1;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        tones->tone[0].level[a] = (sfl_tone_level){.variance.value = variances[a]};
+    const double variance = variances[0] + variances[1];
+    if (--tones->chunks_to_survey == 0 || variance < QUIETER * tones->surveyed_variance) {
+        const bool again = survey_later_chunk(tones, chunk, variances);
+        tones->chunks_to_survey = again ? CHUNKS_TO_SETTLE : CHUNKS_BETWEEN_SURVEYS;
+        tones->surveyed_variance = variance;
     }
 }
 
 void sfl_tones_learn(sfl_tones *tones, sfl_split chunk)
 {
     double variances[SFL_ANTENNAS];
-    measure_variances(tones, chunk, variances);
+    sfl_survey_variances(&tones->survey, chunk, variances);
     if (!tones->started) {
         survey_first_chunk(tones, chunk, variances);
         tones->started = true;
         tones->chunks_to_survey = CHUNKS_TO_SETTLE;
         tones->surveyed_variance = variances[0] + variances[1];
     } else if (forecast_did_harm(tones, chunk, variances)) {
-        start_afresh(tones, variances);
+        forget_all(tones);
+        tones->forecasting = false;
+        return;
     } else {
-        follow(tones, chunk, variances);
-        const double variance = variances[0] + variances[1];
-        if (--tones->chunks_to_survey == 0 || variance < QUIETER * tones->surveyed_variance) {
-            const bool again = survey_later_chunk(tones, chunk, variances);
-            tones->chunks_to_survey = again ? CHUNKS_TO_SETTLE : CHUNKS_BETWEEN_SURVEYS;
-            tones->surveyed_variance = variance;
-        }
+        learn_later_chunk(tones, chunk, variances);
     }
+
     tones->forecasting = false;
+    if (tone_at(tones, 0) >= 0) {
+        forget_dc(tones);
+    } else {
+        follow(tones, &tones->faint_dc, chunk, variances);
+        forecast(tones, &tones->faint_dc);
+    }
     for (int t = 0; t < tones->count; t++) {
         forecast(tones, &tones->tone[t]);
     }

@@ -1,16 +1,14 @@
-/* Finds DC and steady tones, follows them, and forecasts them so that they can be subtracted.
+/* Follows DC and steady tones, and forecasts them so that they can be subtracted.
  *
  * A tone between two subcarriers leaks into all of them, so it has to go before the FFT. The work
  * is done once a chunk of samples, and each forecast rests on earlier chunks only. */
 #ifndef SFL_PHY_SYNC_TONES_H
 #define SFL_PHY_SYNC_TONES_H
 
-#include "phy/arena.h"
 #include "phy/kalman.h"
-#include "phy/kernels/kernels.h"
+#include "phy/sync/survey.h"
 
-/* DC is the first of them. */
-#define SFL_MAX_TONES 6
+#define SFL_MAX_TONES 5
 
 /* A tone on one antenna, at the middle of the chunk to come. */
 typedef struct {
@@ -21,26 +19,24 @@ typedef struct {
 } sfl_tone_level;
 
 typedef struct {
-    double frequency, wave_frequency; /* cycles per sample */
-    sfl_split wave;                   /* a chunk at wave_frequency, with phase 0 in its middle */
+    double frequency; /* cycles per sample; the wave's may lag a little */
+    sfl_wave wave;
     sfl_tone_level level[SFL_ANTENNAS];
 } sfl_tone;
 
 typedef struct {
-    const sfl_phy_kernels *kernels;
-    size_t chunk; /* samples */
-    sfl_tone tone[SFL_MAX_TONES];
-    int count;
+    sfl_survey survey;
     int chunks_to_survey;
     double surveyed_variance;
     bool started;
 
+    sfl_tone tone[SFL_MAX_TONES];
+    int count;
+    /* DC too faint for a survey is averaged out over many chunks, unless a tone stands there. */
+    sfl_tone faint_dc;
+
     bool forecasting;   /* whether anything is subtracted */
     sfl_split forecast; /* of the chunk to come, [antenna] */
-
-    float *offset; /* of each sample from the middle of a chunk */
-    float *spectrum;
-    sfl_fft survey;
 } sfl_tones;
 
 void sfl_tones_init(sfl_tones *tones, size_t chunk, sfl_arena *arena);
