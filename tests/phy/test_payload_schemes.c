@@ -2,6 +2,7 @@
 #include <fec.h>
 #include <stdlib.h>
 
+#include "codec/random_index.h"
 #include "common/cpu.h"
 #include "common/memory.h"
 #include "phy/payload/payload.h"
@@ -30,15 +31,9 @@ static struct {
     sfl_decision decisions[MAX_WORDS];
 } frame;
 
-static sfl_index random_below(sfl_index bound)
-{
-    const sfl_index high = sfl_random_bits(&rng);
-    return (high << 64 | sfl_random_bits(&rng)) % bound;
-}
-
 static sfl_index random_size(int bits)
 {
-    return ((sfl_index)1 << bits) + random_below((sfl_index)1 << bits);
+    return ((sfl_index)1 << bits) + sfl_random_index(&rng, (sfl_index)1 << bits);
 }
 
 static void write_frame(sfl_index size, sfl_fec fec, int bytes)
@@ -84,7 +79,8 @@ static void ruin(size_t first, size_t count, size_t step, float margin)
 {
     for (size_t i = 0; i < count; i++) {
         sfl_decision *word = &frame.decisions[first + i * step];
-        word->index = (word->index + 1 + random_below(frame.code.size - 1)) % frame.code.size;
+        word->index =
+            (word->index + 1 + sfl_random_index(&rng, frame.code.size - 1)) % frame.code.size;
         word->margin = margin;
     }
 }
@@ -94,7 +90,8 @@ static void every_size_and_fec_round_trips(void **state)
     (void)state;
     for (int bits = 1; bits <= 127; bits++) {
         for (sfl_fec fec = 0; fec < FECS; fec++) {
-            const int lengths[] = {1, 2 + (int)random_below(400), bits % 7 == 1 ? 4095 : 29};
+            const int lengths[] = {1, 2 + (int)sfl_random_index(&rng, 400),
+                                   bits % 7 == 1 ? 4095 : 29};
             for (size_t i = 0; i < SFL_LENGTH(lengths); i++) {
                 write_frame(i == 1 || bits == 127 ? (sfl_index)1 << bits : random_size(bits), fec,
                             lengths[i]);
@@ -278,7 +275,8 @@ static void viterbi_kernels_make_the_choices_of_exact_arithmetic(void **state)
     }
     for (int step = 0; step < STEPS; step++) {
         for (int j = 0; j < 2; j++) {
-            const int noise = (int)random_below(2 * SFL_MAX_SOFT_BIT + 1) - SFL_MAX_SOFT_BIT;
+            const int noise =
+                (int)sfl_random_index(&rng, 2 * SFL_MAX_SOFT_BIT + 1) - SFL_MAX_SOFT_BIT;
             const int kinds[] = {SFL_MAX_SOFT_BIT, noise, SFL_MAX_SOFT_BIT * (noise < 0 ? -1 : 1)};
             soft[step][j] = (int16_t)kinds[step / 100 % 3];
         }
@@ -300,7 +298,7 @@ static void viterbi_kernels_make_the_choices_of_exact_arithmetic(void **state)
         sfl_trellis trellis;
         sfl_trellis_reset(&trellis);
         for (size_t done = 0, steps; done < STEPS; done += steps) {
-            const size_t wanted = 1 + (size_t)random_below(70);
+            const size_t wanted = 1 + (size_t)sfl_random_index(&rng, 70);
             steps = SFL_MIN(wanted, STEPS - done);
             (SFL_PICK_KERNEL(sfl_viterbi))(&trellis, soft[done], steps, choices + done);
         }
