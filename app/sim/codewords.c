@@ -5,6 +5,7 @@
 #include "app/sim/experiment.h"
 #include "app/sim/paper_channel.h"
 #include "codec/decoder.h"
+#include "codec/random_index.h"
 #include "common/cpu.h"
 #include "common/gaussian.h"
 #include "common/text.h"
@@ -106,20 +107,6 @@ static sfl_status create_worker(void **out, const void *shared, sfl_error *error
     return SFL_OK;
 }
 
-static sfl_index random_index(sfl_random *random, sfl_index size)
-{
-    if (size <= UINT64_MAX) {
-        return sfl_random_below(random, (uint64_t)size);
-    }
-    const sfl_index uneven = -size % size; /* 2^128 mod size */
-    sfl_index bits;
-    do {
-        bits = (sfl_index)sfl_random_bits(random) << 64;
-        bits |= sfl_random_bits(random);
-    } while (bits < uneven);
-    return bits % size;
-}
-
 /* All the indices come first, so that their rows are on the way from memory together. */
 static void draw_codewords(worker *mine, const contender *curve, sfl_random *random)
 {
@@ -127,7 +114,7 @@ static void draw_codewords(worker *mine, const contender *curve, sfl_random *ran
     const sfl_cf *table = sfl_code_table(curve->code);
     const int entries = group->code->T * group->code->nt;
     for (int which = 0; which < curve->words * SFL_GROUP_TRIALS; which++) {
-        mine->sent[which] = random_index(random, group->code->size);
+        mine->sent[which] = sfl_random_index(random, group->code->size);
         if (table) {
             __builtin_prefetch(table + (size_t)mine->sent[which] * entries);
         }
@@ -167,7 +154,7 @@ static void draw_group(worker *mine, const contender *curve, int64_t first_trial
 }
 
 static void count_errors(const worker *mine, const contender *curve, const sfl_observations *seen,
-                         int trials, sfl_tally *tally)
+                         int trials, sfl_sim_tally *tally)
 {
     for (int trial = 0; trial < trials; trial++) {
         bool is_wrong = false;
@@ -185,7 +172,7 @@ static void count_errors(const worker *mine, const contender *curve, const sfl_o
     }
 }
 
-static void run(void *state, const sfl_batch *batch, sfl_tally *tally)
+static void run(void *state, const sfl_batch *batch, sfl_sim_tally *tally)
 {
     worker *mine = state;
     const contender *curve = &mine->shared->curves[batch->curve];

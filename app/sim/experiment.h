@@ -27,7 +27,7 @@ typedef struct {
     void (*destroy_worker)(void *worker);
 
     /* Counts everything but the trials into a tally that starts at zero. */
-    void (*run)(void *worker, const sfl_batch *batch, sfl_tally *tally);
+    void (*run)(void *worker, const sfl_batch *batch, sfl_sim_tally *tally);
 } sfl_experiment;
 
 /* Codewords through the paper's channel, and frames through the physical layer. */

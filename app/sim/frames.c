@@ -152,7 +152,7 @@ static void draw_trial(sfl_frame_trial *trial, const experiment *shared, const s
     }
 }
 
-static void run(void *state, const sfl_batch *batch, sfl_tally *tally)
+static void run(void *state, const sfl_batch *batch, sfl_sim_tally *tally)
 {
     worker *mine = state;
     const int phy = mine->shared->curves[batch->curve].phy;

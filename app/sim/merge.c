@@ -148,11 +148,11 @@ static bool add_point(const sfl_results *results, size_t curve, size_t snr, cons
                     has_text(point, "decoder", about->decoder) &&
                     has_text(point, "fec", about->fec) &&
                     json_number_value(json_object_get(point, "snr_db")) == results->snr_db[snr];
-    sfl_tally *sum = sfl_results_at(results, curve, snr);
-    sfl_tally tally = {{0}};
-    for (int kind = 0; is_sound && kind < SFL_TALLY_KINDS; kind++) {
+    sfl_sim_tally *sum = sfl_results_at(results, curve, snr);
+    sfl_sim_tally tally = {{0}};
+    for (int kind = 0; is_sound && kind < SFL_SIM_TALLY_KINDS; kind++) {
         if (sfl_results_have(results, kind)) {
-            const json_t *count = json_object_get(point, sfl_tally_names[kind]);
+            const json_t *count = json_object_get(point, sfl_sim_tally_names[kind]);
             tally.of[kind] = json_integer_value(count);
             is_sound = json_is_integer(count) && tally.of[kind] >= 0 &&
                        tally.of[kind] <= tally.of[SFL_TRIALS] &&
@@ -160,7 +160,7 @@ static bool add_point(const sfl_results *results, size_t curve, size_t snr, cons
         }
     }
     if (is_sound) {
-        sfl_tally_add(sum, &tally);
+        sfl_sim_tally_add(sum, &tally);
     }
     return is_sound;
 }

@@ -15,26 +15,26 @@ static json_t *unless_failed(json_t *built, int failed)
 static json_t *point_json(const sfl_results *results, size_t curve, size_t snr)
 {
     const sfl_curve *about = &results->curves[curve];
-    const sfl_tally *tally = sfl_results_at(results, curve, snr);
+    const sfl_sim_tally *tally = sfl_results_at(results, curve, snr);
     json_t *point = json_pack("{s:s, s:s, s:s, s:f}", "code", about->code, "decoder",
                               about->decoder, "fec", about->fec, "snr_db", results->snr_db[snr]);
     int failed = 0;
-    for (int kind = 0; kind < SFL_TALLY_KINDS; kind++) {
+    for (int kind = 0; kind < SFL_SIM_TALLY_KINDS; kind++) {
         if (sfl_results_have(results, kind)) {
-            failed |=
-                json_object_set_new(point, sfl_tally_names[kind], json_integer(tally->of[kind]));
+            failed |= json_object_set_new(point, sfl_sim_tally_names[kind],
+                                          json_integer(tally->of[kind]));
         } else if (kind == SFL_ML_ERRORS) {
-            failed |= json_object_set_new(point, sfl_tally_names[kind], json_null());
+            failed |= json_object_set_new(point, sfl_sim_tally_names[kind], json_null());
         }
     }
-    const sfl_proportion errors = sfl_tally_rate(tally, SFL_ERRORS);
+    const sfl_proportion errors = sfl_sim_tally_rate(tally, SFL_ERRORS);
     failed |= json_object_set_new(point, "error_rate", sfl_json_measured(errors.rate));
     failed |= json_object_set_new(point, "error_rate_low", sfl_json_measured(errors.low));
     failed |= json_object_set_new(point, "error_rate_high", sfl_json_measured(errors.high));
     return unless_failed(point, failed);
 }
 
-static json_t *needed_json(const sfl_results *results, size_t curve, sfl_tally_kind kind)
+static json_t *needed_json(const sfl_results *results, size_t curve, sfl_sim_tally_kind kind)
 {
     json_t *needed = json_object();
     int failed = 0;

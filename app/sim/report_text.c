@@ -4,7 +4,7 @@
 #include "app/sim/report.h"
 #include "common/memory.h"
 
-static const char *const headings[SFL_TALLY_KINDS] = {
+static const char *const headings[SFL_SIM_TALLY_KINDS] = {
     "trials", "errors", "ML errors", "preamble", "header", "payload", "ideal errors",
 };
 
@@ -15,11 +15,11 @@ static int column_width(int kind)
 
 static void print_point(const sfl_results *results, size_t curve, size_t snr)
 {
-    const sfl_tally *tally = sfl_results_at(results, curve, snr);
-    const sfl_proportion errors = sfl_tally_rate(tally, SFL_ERRORS);
+    const sfl_sim_tally *tally = sfl_results_at(results, curve, snr);
+    const sfl_proportion errors = sfl_sim_tally_rate(tally, SFL_ERRORS);
     printf("%8g  %10.2e  %8.2e to %8.2e", results->snr_db[snr], errors.rate, errors.low,
            errors.high);
-    for (int kind = 0; kind < SFL_TALLY_KINDS; kind++) {
+    for (int kind = 0; kind < SFL_SIM_TALLY_KINDS; kind++) {
         if (sfl_results_have(results, kind)) {
             printf(" %*lld", column_width(kind) - 1, (long long)tally->of[kind]);
         }
@@ -31,7 +31,7 @@ static void print_curve(const sfl_results *results, size_t curve)
 {
     printf("\n%s\n%8s  %10s  %20s", sfl_curve_label(&results->curves[curve]).text, "SNR, dB",
            "error rate", "95% interval");
-    for (int kind = 0; kind < SFL_TALLY_KINDS; kind++) {
+    for (int kind = 0; kind < SFL_SIM_TALLY_KINDS; kind++) {
         if (sfl_results_have(results, kind)) {
             printf("%*s", column_width(kind), headings[kind]);
         }
@@ -44,7 +44,8 @@ static void print_curve(const sfl_results *results, size_t curve)
     }
 }
 
-static void print_needed(const sfl_results *results, size_t curve, sfl_tally_kind kind, int width)
+static void print_needed(const sfl_results *results, size_t curve, sfl_sim_tally_kind kind,
+                         int width)
 {
     for (int target = 0; target < SFL_TARGETS; target++) {
         const double snr_db = sfl_results_needed_db(results, curve, kind, target);
@@ -107,13 +108,13 @@ static void write_csv_row(const sfl_results *results, size_t curve, size_t snr, 
         fputc(',', out);
     }
     fprintf(out, "%.6g,%.12g", about->rate, results->snr_db[snr]);
-    const sfl_tally *tally = sfl_results_at(results, curve, snr);
-    for (int kind = 0; kind < SFL_TALLY_KINDS; kind++) {
+    const sfl_sim_tally *tally = sfl_results_at(results, curve, snr);
+    for (int kind = 0; kind < SFL_SIM_TALLY_KINDS; kind++) {
         if (sfl_results_have(results, kind)) {
             fprintf(out, ",%lld", (long long)tally->of[kind]);
         }
     }
-    const sfl_proportion errors = sfl_tally_rate(tally, SFL_ERRORS);
+    const sfl_proportion errors = sfl_sim_tally_rate(tally, SFL_ERRORS);
     fprintf(out, ",%.6g,%.6g,%.6g\n", errors.rate, errors.low, errors.high);
 }
 
@@ -122,9 +123,9 @@ sfl_status sfl_sim_write_csv(const sfl_results *results, const char *path, sfl_e
     sfl_output csv;
     SFL_TRY(sfl_output_open(&csv, "--csv", path, error));
     fputs("code,decoder,decoder_used,fec,rate,snr_db", csv.stream);
-    for (int kind = 0; kind < SFL_TALLY_KINDS; kind++) {
+    for (int kind = 0; kind < SFL_SIM_TALLY_KINDS; kind++) {
         if (sfl_results_have(results, kind)) {
-            fprintf(csv.stream, ",%s", sfl_tally_names[kind]);
+            fprintf(csv.stream, ",%s", sfl_sim_tally_names[kind]);
         }
     }
     fputs(",error_rate,error_rate_low,error_rate_high\n", csv.stream);

@@ -6,14 +6,14 @@
 #include "common/memory.h"
 #include "common/number.h"
 
-const char *const sfl_tally_names[SFL_TALLY_KINDS] = {
+const char *const sfl_sim_tally_names[SFL_SIM_TALLY_KINDS] = {
     "trials",      "errors",       "ml_errors",    "missed_preambles",
     "bad_headers", "bad_payloads", "ideal_errors",
 };
 
-void sfl_tally_add(sfl_tally *sum, const sfl_tally *more)
+void sfl_sim_tally_add(sfl_sim_tally *sum, const sfl_sim_tally *more)
 {
-    for (int kind = 0; kind < SFL_TALLY_KINDS; kind++) {
+    for (int kind = 0; kind < SFL_SIM_TALLY_KINDS; kind++) {
         sum->of[kind] += more->of[kind];
     }
 }
@@ -33,7 +33,7 @@ sfl_curve *sfl_results_add_curve(sfl_results *results, const sfl_code *code, sfl
 
 sfl_status sfl_results_make_tallies(sfl_results *results, sfl_error *error)
 {
-    results->tallies = sfl_alloc(results->curve_count * results->snr_count, sizeof(sfl_tally));
+    results->tallies = sfl_alloc(results->curve_count * results->snr_count, sizeof(sfl_sim_tally));
     return results->tallies ? SFL_OK : sfl_out_of_memory(error);
 }
 
@@ -62,7 +62,7 @@ bool sfl_results_are_frames(const sfl_results *results)
     return is_on(results, "phy");
 }
 
-bool sfl_results_have(const sfl_results *results, sfl_tally_kind kind)
+bool sfl_results_have(const sfl_results *results, sfl_sim_tally_kind kind)
 {
     switch (kind) {
     case SFL_TRIALS:
@@ -84,12 +84,12 @@ double sfl_results_target(const sfl_results *results, int target)
     return sfl_results_are_frames(results) ? for_frames[target] : for_codewords[target];
 }
 
-double sfl_results_needed_db(const sfl_results *results, size_t curve, sfl_tally_kind kind,
+double sfl_results_needed_db(const sfl_results *results, size_t curve, sfl_sim_tally_kind kind,
                              int target)
 {
     double rates[SFL_MAX_SNRS] = {0};
     for (size_t snr = 0; snr < results->snr_count; snr++) {
-        rates[snr] = sfl_tally_rate(sfl_results_at(results, curve, snr), kind).rate;
+        rates[snr] = sfl_sim_tally_rate(sfl_results_at(results, curve, snr), kind).rate;
     }
     return sfl_snr_needed_db(results->snr_db, rates, results->snr_count,
                              sfl_results_target(results, target));

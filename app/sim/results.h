@@ -22,17 +22,17 @@ typedef enum {
     SFL_BAD_HEADERS,
     SFL_BAD_PAYLOADS,
     SFL_IDEAL_ERRORS, /* of the perfect-knowledge receiver */
-    SFL_TALLY_KINDS,
-} sfl_tally_kind;
+    SFL_SIM_TALLY_KINDS,
+} sfl_sim_tally_kind;
 
 /* The keys in JSON and CSV. */
-extern const char *const sfl_tally_names[SFL_TALLY_KINDS];
+extern const char *const sfl_sim_tally_names[SFL_SIM_TALLY_KINDS];
 
 typedef struct {
-    int64_t of[SFL_TALLY_KINDS];
-} sfl_tally;
+    int64_t of[SFL_SIM_TALLY_KINDS];
+} sfl_sim_tally;
 
-void sfl_tally_add(sfl_tally *sum, const sfl_tally *more);
+void sfl_sim_tally_add(sfl_sim_tally *sum, const sfl_sim_tally *more);
 
 typedef struct {
     char code[160];
@@ -55,7 +55,7 @@ typedef struct {
     size_t snr_count, curve_count;
     double snr_db[SFL_MAX_SNRS]; /* rising */
     sfl_curve curves[SFL_MAX_CURVES];
-    sfl_tally *tallies; /* [curve][snr] */
+    sfl_sim_tally *tallies; /* [curve][snr] */
 } sfl_results;
 
 /* The caller keeps within SFL_MAX_CURVES. The new curve has the code's own rate. */
@@ -68,14 +68,14 @@ void sfl_results_destroy(sfl_results *results);
 
 /* Whether a trial is a frame, and whether this kind of run counts that. */
 bool sfl_results_are_frames(const sfl_results *results);
-bool sfl_results_have(const sfl_results *results, sfl_tally_kind kind);
+bool sfl_results_have(const sfl_results *results, sfl_sim_tally_kind kind);
 
-static inline sfl_tally *sfl_results_at(const sfl_results *results, size_t curve, size_t snr)
+static inline sfl_sim_tally *sfl_results_at(const sfl_results *results, size_t curve, size_t snr)
 {
     return &results->tallies[curve * results->snr_count + snr];
 }
 
-static inline sfl_proportion sfl_tally_rate(const sfl_tally *tally, sfl_tally_kind kind)
+static inline sfl_proportion sfl_sim_tally_rate(const sfl_sim_tally *tally, sfl_sim_tally_kind kind)
 {
     return sfl_proportion_of(tally->of[kind], tally->of[SFL_TRIALS]);
 }
@@ -85,7 +85,7 @@ static inline sfl_proportion sfl_tally_rate(const sfl_tally *tally, sfl_tally_ki
 double sfl_results_target(const sfl_results *results, int target);
 
 /* NAN if the curve does not show it. */
-double sfl_results_needed_db(const sfl_results *results, size_t curve, sfl_tally_kind kind,
+double sfl_results_needed_db(const sfl_results *results, size_t curve, sfl_sim_tally_kind kind,
                              int target);
 
 typedef struct {

@@ -13,7 +13,7 @@
 typedef struct {
     size_t point; /* curve * snr_count + snr */
     sfl_batch batch;
-    sfl_tally tally;
+    sfl_sim_tally tally;
     bool is_done;
 } job;
 
@@ -112,9 +112,9 @@ static void finish_job(runner *run, job *finished)
     }
     while (run->counted < run->issued && run->jobs[run->counted % WINDOW_JOBS].is_done) {
         const job *oldest = &run->jobs[run->counted++ % WINDOW_JOBS];
-        sfl_tally *tally = &run->results->tallies[oldest->point];
+        sfl_sim_tally *tally = &run->results->tallies[oldest->point];
         if (tally->of[SFL_ERRORS] < run->plan->enough_errors) {
-            sfl_tally_add(tally, &oldest->tally);
+            sfl_sim_tally_add(tally, &oldest->tally);
         }
         show_progress(run, oldest);
     }
@@ -128,7 +128,7 @@ static void *work(void *argument)
     pthread_mutex_lock(&run->lock);
     for (job *next; (next = take_job(run));) {
         pthread_mutex_unlock(&run->lock);
-        sfl_tally tally = {.of[SFL_TRIALS] = next->batch.count};
+        sfl_sim_tally tally = {.of[SFL_TRIALS] = next->batch.count};
         run->experiment->run(mine->worker, &next->batch, &tally);
         pthread_mutex_lock(&run->lock);
         next->tally = tally;

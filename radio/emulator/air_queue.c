@@ -2,10 +2,10 @@
 
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <volk/volk.h>
 
 #include "common/memory.h"
 #include "common/ring.h"
+#include "radio/emulator/kernels.h"
 
 #define FULL_SCALE 32767.0F
 
@@ -16,14 +16,6 @@ struct sfl_air_queue {
     uint64_t queued;
     _Atomic uint64_t released;
 };
-
-/* VOLK picks a kernel, and allocates, on its first call. */
-static void warm_up_volk(void)
-{
-    float real = 0;
-    int16_t integer = 0;
-    volk_32f_s32f_convert_16i(&integer, &real, FULL_SCALE, 1);
-}
 
 sfl_status sfl_air_queue_create(sfl_air_queue **out, size_t samples, size_t typical_packet,
                                 sfl_error *error)
@@ -43,7 +35,6 @@ sfl_status sfl_air_queue_create(sfl_air_queue **out, size_t samples, size_t typi
         sfl_air_queue_destroy(queue);
         return status;
     }
-    warm_up_volk();
     *out = queue;
     return SFL_OK;
 }
@@ -59,6 +50,14 @@ void sfl_air_queue_destroy(sfl_air_queue *queue)
     }
 }
 
+static void quantise(const float *reals, size_t count, int16_t *values)
+{
+    for (size_t i = 0; i < count; i++) {
+        const float scaled = sfl_clip(reals[i]) * FULL_SCALE;
+        values[i] = (int16_t)(scaled + copysignf(0.5F, scaled));
+    }
+}
+
 bool sfl_air_queue_put(sfl_air_queue *queue, sfl_block *block, int64_t frame, int64_t timeout_ns)
 {
     const size_t first = queue->queued % queue->capacity;
@@ -69,8 +68,7 @@ bool sfl_air_queue_put(sfl_air_queue *queue, sfl_block *block, int64_t frame, in
         return false;
     }
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        volk_32f_s32f_convert_16i(queue->values[a] + 2 * first, (const float *)block->antenna[a],
-                                  FULL_SCALE, (unsigned)(2 * count));
+        quantise((const float *)block->antenna[a], 2 * count, queue->values[a] + 2 * first);
     }
     *packet = (sfl_packet){block->time, frame, count, queue->queued};
     sfl_ring_publish(queue->packets);

@@ -43,6 +43,13 @@ typedef struct {
     float re[SFL_ANTENNAS][SFL_ANTENNAS], im[SFL_ANTENNAS][SFL_ANTENNAS]; /* [tx][rx] */
 } sfl_tap;
 
+/* Limits I or Q to full scale, which NaN also becomes. */
+static inline float sfl_clip(float value)
+{
+    const float below = value < 1 ? value : 1;
+    return below > -1 ? below : -1;
+}
+
 /* One receive chain: adds noise, mixes I and Q, adds DC and clips. */
 typedef struct {
     float noise_amplitude;

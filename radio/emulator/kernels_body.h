@@ -68,13 +68,6 @@ static void rotate(const uint32_t *restrict phases, size_t count, float *restric
     }
 }
 
-/* NaN comes out as full scale too. */
-static inline float clip(float value)
-{
-    const float below = value < 1 ? value : 1;
-    return below > -1 ? below : -1;
-}
-
 static void digitise(const sfl_converter *converter, const float *restrict noise_re,
                      const float *restrict noise_im, size_t count, float *restrict planes)
 {
@@ -83,9 +76,9 @@ static void digitise(const sfl_converter *converter, const float *restrict noise
     for (size_t n = 0; n < padded; n++) {
         const float re = planes[n] + chain.noise_amplitude * noise_re[n];
         const float im = planes[n + SFL_CHUNK_STRIDE] + chain.noise_amplitude * noise_im[n];
-        planes[n] = clip(chain.dc[0] + chain.mix[0][0] * re + chain.mix[0][1] * im);
+        planes[n] = sfl_clip(chain.dc[0] + chain.mix[0][0] * re + chain.mix[0][1] * im);
         planes[n + SFL_CHUNK_STRIDE] =
-            clip(chain.dc[1] + chain.mix[1][0] * re + chain.mix[1][1] * im);
+            sfl_clip(chain.dc[1] + chain.mix[1][0] * re + chain.mix[1][1] * im);
     }
 }
 
