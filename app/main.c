@@ -4,39 +4,14 @@
 
 #include "app/commands.h"
 #include "common/cpu.h"
-#include "common/memory.h"
-
-typedef struct {
-    const char *name;
-    sfl_command id;
-    sfl_status (*run)(sfl_settings *settings, sfl_error *error);
-    const char *operands;
-    const char *job;
-    const char *example;
-} command;
-
-static const command commands[] = {
-    {"link", SFL_LINK, sfl_command_stream, "", "Run both ends of a link in one process",
-     "sflink link --channel rayleigh:2 --snr 12"},
-    {"tx", SFL_TX, sfl_command_stream, " --radio RADIO", "Transmit through a radio or to a file",
-     "sflink tx --radio file:burst.sigmf-meta --in message.txt"},
-    {"rx", SFL_RX, sfl_command_stream, " {--radio RADIO | FILE...}",
-     "Receive live, or replay a recording", "sflink rx burst.sigmf-meta --out copy.txt"},
-    {"code", SFL_CODE, sfl_command_code, " [CODE]", "List the named codes, or describe one",
-     "sflink code k12-1.95 --export codebook.npy"},
-    {"sim", SFL_SIM, sfl_command_sim, "", "Simulate error rate against SNR",
-     "sflink sim --code k12-1.95,alamouti-8psk --snr 4:2:12"},
-    {"bench", SFL_BENCH, sfl_command_bench, "", "Measure latency and throughput",
-     "sflink bench --rate 10M --plot latency.svg"},
-};
 
 static void print_overview(FILE *out)
 {
     fputs("sflink: a real-time 2x2 MIMO-OFDM link with spherical space-frequency codes\n\n"
           "Usage: sflink COMMAND [OPTIONS]\n\nCommands:\n",
           out);
-    for (size_t i = 0; i < SFL_LENGTH(commands); i++) {
-        fprintf(out, "  %-6s %s\n", commands[i].name, commands[i].job);
+    for (const sfl_command_info *command = sfl_commands; command->name; command++) {
+        fprintf(out, "  %-6s %s\n", command->name, command->job);
     }
     fputs("\n`sflink COMMAND --help` lists its options, and `sflink --version` gives the release.\n"
           "`sflink link` alone runs for 5 s over the emulated radio.\n\n"
@@ -45,24 +20,24 @@ static void print_overview(FILE *out)
           out);
 }
 
-static void print_help(const command *chosen)
+static void print_help(const sfl_command_info *chosen)
 {
     printf("%s.\n\nUsage:   sflink %s%s [OPTIONS]\nExample: %s\n", chosen->job, chosen->name,
            chosen->operands, chosen->example);
     sfl_settings_print_help(chosen->id, stdout);
 }
 
-static const command *find_command(const char *name)
+static const sfl_command_info *find_command(const char *name)
 {
-    for (size_t i = 0; i < SFL_LENGTH(commands); i++) {
-        if (strcmp(commands[i].name, name) == 0) {
-            return &commands[i];
+    for (const sfl_command_info *command = sfl_commands; command->name; command++) {
+        if (strcmp(command->name, name) == 0) {
+            return command;
         }
     }
     return NULL;
 }
 
-static sfl_status run(const command *chosen, sfl_settings *settings, sfl_error *error)
+static sfl_status run(const sfl_command_info *chosen, sfl_settings *settings, sfl_error *error)
 {
     if (settings->help) {
         print_help(chosen);
@@ -88,7 +63,7 @@ static sfl_status dispatch(int count, char **arguments, sfl_error *error)
         return SFL_OK;
     }
     if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
-        const command *topic = count > 1 ? find_command(arguments[1]) : NULL;
+        const sfl_command_info *topic = count > 1 ? find_command(arguments[1]) : NULL;
         if (topic) {
             print_help(topic);
         } else {
@@ -96,7 +71,7 @@ static sfl_status dispatch(int count, char **arguments, sfl_error *error)
         }
         return SFL_OK;
     }
-    const command *chosen = find_command(word);
+    const sfl_command_info *chosen = find_command(word);
     if (!chosen) {
         return sfl_refuse(error, "%s: no such command; start with link, tx, rx, code, sim or bench",
                           word);

@@ -1,5 +1,6 @@
 #include "common/cpu.h"
 
+#include <sched.h>
 #include <stddef.h>
 
 const char *const sfl_kernels_names[] = {"auto", "plain", "avx2", "avx512", NULL};
@@ -33,4 +34,10 @@ sfl_status sfl_kernels_force(sfl_kernels kernels, sfl_error *error)
     }
     forced = kernels;
     return SFL_OK;
+}
+
+int sfl_core_count(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
 }

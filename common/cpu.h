@@ -22,6 +22,9 @@ sfl_kernels sfl_kernels_active(void);
 /* For objects created from now on. Refuses a set that the processor or the build lacks. */
 sfl_status sfl_kernels_force(sfl_kernels kernels, sfl_error *error);
 
+/* The cores that this process may run on. */
+int sfl_core_count(void);
+
 /* name_plain, name_avx2 or name_avx512: functions, or tables of them. */
 #if SFL_HAVE_X86_KERNELS
 #define SFL_PICK_KERNEL(name)                                                                      \

@@ -29,14 +29,26 @@ static const scheme schemes[] = {
 #endif
 };
 
+static const char *address_of(const sfl_radio_params *params)
+{
+    return params->file_count > 0 ? "file" : params->address ? params->address : "sim";
+}
+
+bool sfl_radio_is(const sfl_radio_params *params, const char *name)
+{
+    const char *address = address_of(params);
+    const size_t length = strcspn(address, ":");
+    return strlen(name) == length && strncasecmp(address, name, length) == 0;
+}
+
 static sfl_status open_backend(sfl_radio *radio, const sfl_radio_params *params,
                                sfl_radio_role role, sfl_error *error)
 {
-    const char *address = params->file_count > 0 ? "file" : params->address;
+    const char *address = address_of(params);
     const size_t length = strcspn(address, ":");
     for (size_t i = 0; i < SFL_LENGTH(schemes); i++) {
         const scheme *known = &schemes[i];
-        if (strlen(known->name) != length || strncasecmp(address, known->name, length) != 0) {
+        if (!sfl_radio_is(params, known->name)) {
             continue;
         }
         if (!known->open) {

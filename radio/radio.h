@@ -48,6 +48,9 @@ typedef struct {
 
 typedef struct sfl_radio sfl_radio;
 
+/* Whether the settings ask for this back end: sim, file, uhd or zmq. */
+bool sfl_radio_is(const sfl_radio_params *params, const char *name);
+
 /* `params` must outlive the radio. */
 sfl_status sfl_radio_open(sfl_radio **out, const sfl_radio_params *params, sfl_radio_role role,
                           sfl_error *error);

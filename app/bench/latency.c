@@ -1,0 +1,157 @@
+#include "app/bench/latency.h"
+
+#include <stdlib.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+#include "common/ring.h"
+
+/* Frames that can be on their way at once. */
+#define STAMPS 16384
+
+const sfl_span_name sfl_span_names[SFL_SPANS] = {
+    [SFL_SPAN_TX] = {"tx", "payload due to first samples handed over"},
+    [SFL_SPAN_RX] = {"rx", "last sample received to payload delivered"},
+    [SFL_SPAN_END_TO_END] = {"end_to_end", "payload due to payload delivered"},
+    [SFL_SPAN_FLOOR] = {"floor", "rx with no signal processing"},
+    [SFL_SPAN_WAKE] = {"wake", "the encoder wakes"},
+    [SFL_SPAN_ENCODE] = {"encode", "the first block is made"},
+    [SFL_SPAN_SEND_QUEUE] = {"send_queue", "it waits for the sender"},
+    [SFL_SPAN_SEND] = {"send", "the radio takes it"},
+    [SFL_SPAN_LEAD] = {"lead", "the radio waits for the burst's time"},
+    [SFL_SPAN_AIR] = {"air", "the frame is on the air"},
+    [SFL_SPAN_RADIO] = {"radio", "the radio fills and returns the last block"},
+    [SFL_SPAN_SAMPLE_QUEUE] = {"sample_queue", "it waits for the demodulator"},
+    [SFL_SPAN_DEMODULATE] = {"demodulate", "its symbols are demodulated"},
+    [SFL_SPAN_DECODE_QUEUE] = {"decode_queue", "the last of them wait for a decoder"},
+    [SFL_SPAN_DECODE] = {"decode", "they are decoded and the payload checked"},
+    [SFL_SPAN_DELIVER_QUEUE] = {"deliver_queue", "the payload waits for delivery"},
+};
+
+typedef struct {
+    uint32_t sequence;
+    sfl_tx_times times;
+} stamp;
+
+struct sfl_latency {
+    sfl_ring *stamps; /* from the sending thread to the delivering one */
+    double ns_per_sample;
+    int64_t warm_up_frames;
+    int64_t frames_sent, empty_frames;
+    sfl_histogram spans[SFL_SPANS];
+};
+
+sfl_status sfl_latency_create(sfl_latency **out, sfl_error *error)
+{
+    sfl_latency *latency = sfl_alloc(1, sizeof *latency);
+    if (!latency) {
+        return sfl_out_of_memory(error);
+    }
+    const sfl_status status = sfl_ring_create(&latency->stamps, STAMPS, sizeof(stamp), error);
+    if (status != SFL_OK) {
+        free(latency);
+        return status;
+    }
+    *out = latency;
+    return SFL_OK;
+}
+
+void sfl_latency_destroy(sfl_latency *latency)
+{
+    if (latency) {
+        sfl_ring_destroy(latency->stamps);
+        free(latency);
+    }
+}
+
+static void on_sent(void *context, uint32_t sequence, const sfl_tx_times *times)
+{
+    sfl_latency *latency = context;
+    if (latency->frames_sent++ < latency->warm_up_frames) {
+        return;
+    }
+    sfl_histogram_add(&latency->spans[SFL_SPAN_TX], times->send_end_ns - times->due_ns);
+    stamp *slot = sfl_ring_claim(latency->stamps, SFL_NO_WAIT);
+    if (slot) {
+        *slot = (stamp){sequence, *times};
+        sfl_ring_publish(latency->stamps);
+    }
+}
+
+/* Passes over the stamps of frames that never arrived. False for a frame of the warm-up. */
+static bool take_stamp(sfl_latency *latency, uint32_t sequence, sfl_tx_times *times)
+{
+    for (const stamp *oldest; (oldest = sfl_ring_peek(latency->stamps, SFL_NO_WAIT));) {
+        const uint32_t age = (sequence - oldest->sequence) & SFL_SEQUENCE_MASK;
+        if (age > SFL_SEQUENCE_MASK / 2) {
+            break;
+        }
+        *times = oldest->times;
+        sfl_ring_release(latency->stamps);
+        if (age == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void on_delivered(void *context, const sfl_frame *frame, const sfl_rx_times *rx)
+{
+    sfl_latency *latency = context;
+    sfl_tx_times tx;
+    if (!take_stamp(latency, frame->header.sequence, &tx) || frame->outcome != SFL_FRAME_OK) {
+        return;
+    }
+    const int64_t off_air_ns =
+        tx.on_air_ns + llround((double)frame->samples * latency->ns_per_sample);
+    const int64_t way[SFL_SPANS - SFL_FIRST_PART + 1] = {
+        tx.due_ns,
+        tx.encode_start_ns,
+        tx.encode_end_ns,
+        tx.send_start_ns,
+        tx.send_end_ns,
+        tx.on_air_ns,
+        off_air_ns,
+        rx->received_ns,
+        rx->demodulate_start_ns,
+        rx->demodulate_end_ns,
+        rx->decode_start_ns,
+        rx->decode_end_ns,
+        rx->delivered_ns,
+    };
+    for (int part = 0; part < SFL_SPANS - SFL_FIRST_PART; part++) {
+        sfl_histogram_add(&latency->spans[SFL_FIRST_PART + part], way[part + 1] - way[part]);
+    }
+    sfl_histogram_add(&latency->spans[SFL_SPAN_RX], rx->delivered_ns - rx->received_ns);
+    sfl_histogram_add(&latency->spans[SFL_SPAN_END_TO_END], rx->delivered_ns - tx.due_ns);
+}
+
+static void on_empty_frame(void *context, const sfl_frame *frame, const sfl_rx_times *rx)
+{
+    sfl_latency *latency = context;
+    if (latency->empty_frames++ >= latency->warm_up_frames && frame->outcome == SFL_FRAME_OK) {
+        sfl_histogram_add(&latency->spans[SFL_SPAN_FLOOR], rx->delivered_ns - rx->received_ns);
+    }
+}
+
+sfl_pipeline_observer sfl_latency_observer(sfl_latency *latency, bool no_processing)
+{
+    return no_processing ? (sfl_pipeline_observer){NULL, on_empty_frame, latency}
+                         : (sfl_pipeline_observer){on_sent, on_delivered, latency};
+}
+
+void sfl_latency_begin(sfl_latency *latency, const sfl_report *report)
+{
+    latency->ns_per_sample = SFL_NS_PER_S / report->radio.rate_hz;
+    latency->warm_up_frames = report->warm_up_frames;
+}
+
+const sfl_histogram *sfl_latency_span(const sfl_latency *latency, sfl_span span)
+{
+    return &latency->spans[span];
+}
+
+int64_t sfl_latency_frames_due(const sfl_latency *latency)
+{
+    return latency->spans[SFL_SPAN_TX].count;
+}

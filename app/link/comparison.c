@@ -1,0 +1,68 @@
+#include "app/link/comparison.h"
+
+sfl_proportion sfl_frame_errors(const sfl_score *score)
+{
+    return sfl_proportion_of(score->bad + score->lost, sfl_score_frames(score));
+}
+
+/* Wilson's interval for as many independent bits as would give the variance seen between frames
+ * (Kish's effective sample size). With no errors, only the frames vouch for anything. */
+sfl_proportion sfl_bit_errors(const sfl_score *score)
+{
+    if (score->bit_errors == 0) {
+        return sfl_proportion_of(0, score->bits > 0 ? score->whole : 0);
+    }
+    const double errors = (double)score->bit_errors;
+    const double clump =
+        fmax(1, (double)score->bit_errors_squared / errors - errors / (double)score->whole);
+    const int64_t clumps = SFL_MAX(llround(errors / clump), 1);
+    sfl_proportion result =
+        sfl_proportion_of(clumps, llround((double)score->bits * (double)clumps / errors));
+    result.rate = sfl_score_bit_error_rate(score);
+    return result;
+}
+
+static int listed_position(const sfl_schedule *schedule, int code)
+{
+    for (int i = 0; i < schedule->code_count; i++) {
+        if (schedule->codes[i] == code) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+/* The listed codes, then all others; -1 for a repeat. */
+static int code_in_turn(const sfl_schedule *schedule, int turn)
+{
+    const bool listed = turn < schedule->code_count;
+    const int code = listed ? schedule->codes[turn] : turn - schedule->code_count;
+    return listed_position(schedule, code) == (listed ? turn : -1) ? code : -1;
+}
+
+bool sfl_comparison_next(const sfl_report *report, int *position, sfl_comparison_row *row)
+{
+    const sfl_schedule *schedule = report->schedule;
+    while (*position < (schedule->code_count + SFL_PHY_CODES) * schedule->level_count) {
+        const int code = code_in_turn(schedule, *position / schedule->level_count);
+        const int level = (*position)++ % schedule->level_count;
+        if (code < 0 || !sfl_phy_code(report->phy, code)) {
+            continue;
+        }
+        const sfl_score *score = &report->breakdown->cells[code][level];
+        if (sfl_score_frames(score) > 0) {
+            *row = (sfl_comparison_row){
+                .code = code,
+                .name = sfl_code_describe(sfl_phy_code(report->phy, code))->name,
+                .level_db = schedule->levels_db[level],
+                .score = *score,
+                .frame_errors = sfl_frame_errors(score),
+                .bit_errors = sfl_bit_errors(score),
+                .snr_db = sfl_score_snr_db(score, report->radio.rx_antennas),
+                .goodput_bps = sfl_score_goodput_bps(score, report->radio.rate_hz),
+            };
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,30 @@
+/* What a run shows while it goes: a panel on a terminal, and elsewhere one line a second. It draws
+ * on the main thread, from a copy of the counts, so a stopped terminal never stalls the signal. */
+#ifndef SFL_APP_LINK_DISPLAY_H
+#define SFL_APP_LINK_DISPLAY_H
+
+#include "app/link/hints.h"
+#include "app/link/panel.h"
+#include "app/link/screen.h"
+#include "app/pipeline/pipeline.h"
+
+/* Zeroed but for `as_panel`, it is ready. */
+typedef struct {
+    bool as_panel;
+    sfl_screen screen;
+    int hints_shown;
+
+    /* At the start of the current second. */
+    int second;
+    sfl_score score_then;
+    double air_then_s;
+    sfl_recent recent;
+} sfl_display;
+
+/* Takes the sfl_display. */
+sfl_pipeline_watcher sfl_display_update;
+
+/* Clears the panel, so that the summary takes its place. */
+void sfl_display_end(sfl_display *display);
+
+#endif

@@ -1,0 +1,96 @@
+#include "app/link/panel.h"
+
+#include "app/link/hints.h"
+#include "app/link/response.h"
+#include "app/link/rows.h"
+#include "app/link/screen.h"
+
+#define BAR_HEIGHTS 8
+/* The bars span this much, down from the strongest point of any path. */
+#define BAR_RANGE_DB 32
+/* What a path's line takes besides its bars. */
+#define PATH_TEXT_COLUMNS 24
+
+static void print_path(FILE *out, const double *gain_db, double top_db, int width)
+{
+    static const char *const blocks[BAR_HEIGHTS] = {"\u2581", "\u2582", "\u2583", "\u2584",
+                                                    "\u2585", "\u2586", "\u2587", "\u2588"};
+    static const char *const marks[BAR_HEIGHTS] = {"_", ".", ":", "-", "=", "+", "*", "#"};
+    const char *const *bars = sfl_screen_has_unicode() ? blocks : marks;
+    for (int column = 0; column < width; column++) {
+        const double share =
+            1 + (gain_db[column * SFL_RESPONSE_POINTS / width] - top_db) / BAR_RANGE_DB;
+        fputs(bars[(int)fmin(fmax(share * BAR_HEIGHTS, 0), BAR_HEIGHTS - 1)], out);
+    }
+}
+
+static void print_channel(FILE *out, const sfl_report *report)
+{
+    sfl_response response;
+    sfl_response_of(&response, &report->frames.taps);
+    double top_db = -INFINITY;
+    for (int path = 0; path < SFL_ANTENNAS * SFL_ANTENNAS; path++) {
+        for (int i = 0; i < SFL_RESPONSE_POINTS; i++) {
+            top_db = fmax(top_db, response.gain_db[path / SFL_ANTENNAS][path % SFL_ANTENNAS][i]);
+        }
+    }
+    const int width = SFL_MIN(SFL_RESPONSE_POINTS, sfl_screen_columns() - PATH_TEXT_COLUMNS);
+    for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
+        for (int rx = 0; rx < report->radio.rx_antennas; rx++) {
+            fprintf(out, "  TX%d>RX%d   %5.1f dB ", tx, rx, response.mean_gain_db[tx][rx]);
+            print_path(out, response.gain_db[tx][rx], top_db, width);
+            fputc('\n', out);
+        }
+    }
+    if (report->radio.rx_antennas == SFL_ANTENNAS) {
+        sfl_row_label(out, "Condition");
+        fprintf(out, "%.1f dB, the median across the band\n", response.median_condition_db);
+    }
+}
+
+static void print_queues(FILE *out, const sfl_report *report)
+{
+    static const char *const names[SFL_QUEUES] = {
+        [SFL_QUEUE_SEND] = "send",     [SFL_QUEUE_SAMPLES] = "samples",
+        [SFL_QUEUE_SLICES] = "decode", [SFL_QUEUE_RECORD] = "record",
+        [SFL_QUEUE_OUTPUT] = "output",
+    };
+    sfl_row_label(out, "Queues");
+    const char *separator = "";
+    for (int queue = 0; queue < SFL_QUEUES; queue++) {
+        if (isfinite(report->queue_fill[queue])) {
+            fprintf(out, "%s%s %.0f%%", separator, names[queue], 100 * report->queue_fill[queue]);
+            separator = ", ";
+        }
+    }
+    fputc('\n', out);
+}
+
+void sfl_panel_print(FILE *out, const sfl_report *report, const sfl_recent *recent)
+{
+    sfl_row_title(out, report);
+    if (isfinite(report->progress)) {
+        sfl_row_label(out, "Progress");
+        fprintf(out, "%.0f%%\n", 100 * report->progress);
+    }
+    sfl_row_frames(out, report);
+    if (report->receives) {
+        sfl_row_errors(out, report);
+        sfl_row_label(out, "Goodput");
+        fprintf(out, "%s\n", sfl_quantity(recent->goodput_bps, "bit/s").text);
+        sfl_row_antennas(out, report, &recent->score, true);
+        sfl_row_offsets(out, report);
+    }
+    if (report->frames.has_taps) {
+        print_channel(out, report);
+    }
+    sfl_row_latency(out, report);
+    print_queues(out, report);
+    sfl_row_faults(out, report);
+
+    sfl_hints hints;
+    sfl_hints_find(&hints, report);
+    for (int i = 0; i < hints.count; i++) {
+        fprintf(out, SFL_SCREEN_ALERT "%s\n", hints.text[i]);
+    }
+}

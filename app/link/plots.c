@@ -1,0 +1,149 @@
+#include "app/link/plots.h"
+
+#include <stdlib.h>
+
+#include "app/link/comparison.h"
+#include "app/link/response.h"
+#include "app/output/plot.h"
+#include "common/memory.h"
+
+#define MAX_POINTS SFL_SPECTRUM_BINS
+#define MAX_SERIES (SFL_ANTENNAS + SFL_ANTENNAS * SFL_ANTENNAS + 2 * SFL_PHY_CODES)
+#define PANELS 4
+
+typedef struct {
+    double x[MAX_POINTS], y[MAX_POINTS], low[MAX_POINTS], high[MAX_POINTS];
+} points;
+
+typedef struct {
+    sfl_panel panels[PANELS];
+    sfl_series series[MAX_SERIES];
+    points data[MAX_SERIES];
+    size_t panel_count, series_count;
+} figure;
+
+static void begin_panel(figure *self, sfl_panel panel)
+{
+    panel.series = &self->series[self->series_count];
+    self->panels[self->panel_count++] = panel;
+}
+
+static void begin_series(figure *self, const char *label, sfl_plot_style style)
+{
+    const points *data = &self->data[self->series_count];
+    self->series[self->series_count++] =
+        (sfl_series){.label = label, .style = style, .x = data->x, .y = data->y};
+    self->panels[self->panel_count - 1].series_count++;
+}
+
+static void add_point(figure *self, double x, double y)
+{
+    points *data = &self->data[self->series_count - 1];
+    const size_t at = self->series[self->series_count - 1].count++;
+    data->x[at] = x;
+    data->y[at] = y;
+}
+
+static void add_rate(figure *self, double x, sfl_proportion errors)
+{
+    points *data = &self->data[self->series_count - 1];
+    sfl_series *series = &self->series[self->series_count - 1];
+    data->low[series->count] = errors.low;
+    data->high[series->count] = errors.high;
+    series->low = data->low;
+    series->high = data->high;
+    add_point(self, x, errors.rate);
+}
+
+static void add_spectrum(figure *self, const sfl_report *report)
+{
+    static const char *const labels[SFL_ANTENNAS] = {"RX 0", "RX 1"};
+    begin_panel(self, (sfl_panel){.title = "Spectrum",
+                                  .x_label = "Offset (MHz)",
+                                  .y_label = "Power in a bin (dBFS)"});
+    double dbfs[SFL_SPECTRUM_BINS];
+    for (int a = 0;
+         a < report->radio.rx_antennas && sfl_diagnosis_spectrum(report->levels, a, dbfs); a++) {
+        begin_series(self, labels[a], SFL_PLOT_LINE);
+        for (int bin = 0; bin < SFL_SPECTRUM_BINS; bin++) {
+            add_point(self, ((double)bin / SFL_SPECTRUM_BINS - 0.5) * report->radio.rate_hz / 1e6,
+                      dbfs[bin]);
+        }
+    }
+}
+
+static void add_channel(figure *self, const sfl_report *report)
+{
+    static const char *const labels[SFL_ANTENNAS][SFL_ANTENNAS] = {
+        {"TX 0 to RX 0", "TX 0 to RX 1"}, {"TX 1 to RX 0", "TX 1 to RX 1"}};
+    begin_panel(self, (sfl_panel){.title = "Channel of one late frame",
+                                  .x_label = "Offset (MHz)",
+                                  .y_label = "Gain (dB)"});
+    sfl_response response;
+    sfl_response_of(&response, &report->frames.taps);
+    for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
+        for (int rx = 0; rx < report->radio.rx_antennas; rx++) {
+            begin_series(self, labels[tx][rx], SFL_PLOT_LINE);
+            for (int i = 0; i < SFL_RESPONSE_POINTS; i++) {
+                add_point(self, response.frequency[i] * report->radio.rate_hz / 1e6,
+                          response.gain_db[tx][rx][i]);
+            }
+        }
+    }
+}
+
+static void add_over_time(figure *self, const sfl_report *report, bool errors)
+{
+    const sfl_breakdown *breakdown = report->breakdown;
+    begin_panel(self, (sfl_panel){.title = errors ? "Errors over time" : "SNR over time",
+                                  .x_label = "Time (s)",
+                                  .y_label = errors ? "Frames that failed (%)" : "SNR (dB)"});
+    begin_series(self, NULL, SFL_PLOT_LINE_AND_POINTS);
+    for (int bin = 0; bin < SFL_TIME_BINS; bin++) {
+        const sfl_score *score = &breakdown->over_time[bin];
+        if (sfl_score_frames(score) > 0) {
+            add_point(self, (bin + 0.5) * (double)breakdown->bin_samples / report->radio.rate_hz,
+                      errors ? 100 * sfl_score_frame_error_rate(score)
+                             : sfl_score_snr_db(score, report->radio.rx_antennas));
+        }
+    }
+}
+
+static void add_against_snr(figure *self, const sfl_report *report, bool errors)
+{
+    begin_panel(self, (sfl_panel){.title = errors ? "Frame errors, with 95% intervals" : "Goodput",
+                                  .x_label = "Measured SNR (dB)",
+                                  .y_label = errors ? "Frame error rate" : "Mbit/s",
+                                  .log_y = errors});
+    int code = -1;
+    sfl_comparison_row row;
+    for (int position = 0; sfl_comparison_next(report, &position, &row); code = row.code) {
+        if (row.code != code) {
+            begin_series(self, row.name, SFL_PLOT_LINE_AND_POINTS);
+        }
+        if (errors) {
+            add_rate(self, row.snr_db, row.frame_errors);
+        } else {
+            add_point(self, row.snr_db, row.goodput_bps / 1e6);
+        }
+    }
+}
+
+sfl_status sfl_link_plot(const char *path, const sfl_report *report, sfl_error *error)
+{
+    figure *self = sfl_alloc(1, sizeof *self);
+    if (!self) {
+        return sfl_out_of_memory(error);
+    }
+    add_spectrum(self, report);
+    if (report->frames.has_taps) {
+        add_channel(self, report);
+        const bool stepped = report->schedule->level_count > 1;
+        (stepped ? add_against_snr : add_over_time)(self, report, true);
+        (stepped ? add_against_snr : add_over_time)(self, report, false);
+    }
+    const sfl_status status =
+        sfl_plot_draw(path, report->radio.description, self->panels, self->panel_count, error);
+    free(self);
+    return status;
+}

@@ -1,0 +1,25 @@
+/* A block of lines that is redrawn in place on standard error. It changes no mode of the terminal,
+ * so there is nothing to restore however the program ends. */
+#ifndef SFL_APP_LINK_SCREEN_H
+#define SFL_APP_LINK_SCREEN_H
+
+#include <stdbool.h>
+
+/* A line that starts with this is shown in colour, unless NO_COLOR is set. */
+#define SFL_SCREEN_ALERT "! "
+
+/* Zeroed, nothing is shown. */
+typedef struct {
+    int lines_shown;
+    unsigned warnings; /* when they were drawn */
+} sfl_screen;
+
+/* Whether standard error is a terminal that can move its cursor. */
+bool sfl_screen_available(void);
+bool sfl_screen_has_unicode(void);
+int sfl_screen_columns(void);
+
+/* Replaces what was shown. `text` is UTF-8, and is cut to the window; "" clears it. */
+void sfl_screen_show(sfl_screen *screen, const char *text);
+
+#endif

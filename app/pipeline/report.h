@@ -1,0 +1,74 @@
+/* The state of a run at one moment: all that the summary, the panel and the plots draw on. */
+#ifndef SFL_APP_PIPELINE_REPORT_H
+#define SFL_APP_PIPELINE_REPORT_H
+
+#include "app/diagnosis/diagnosis.h"
+#include "app/pipeline/rx/tally.h"
+#include "phy/demodulator.h"
+#include "radio/radio.h"
+
+/* Everything that can be dropped or go wrong outside a frame. */
+typedef enum {
+    SFL_OVERFLOWS,
+    SFL_UNDERFLOWS,
+    SFL_LATE,
+    SFL_SEQUENCE_ERRORS,
+    SFL_SHORT_SENDS,
+    SFL_TIMEOUTS,
+    SFL_SAMPLES_LOST,
+    SFL_SAMPLES_UNSENT,
+    SFL_SAMPLES_INVALID,
+    SFL_SAMPLES_SHED,
+    SFL_SAMPLES_UNRECORDED,
+    SFL_INPUT_DROPPED,
+    SFL_OUTPUT_DROPPED,
+    SFL_FAULT_KINDS,
+} sfl_fault;
+
+/* The JSON key of each. */
+extern const char *const sfl_fault_names[SFL_FAULT_KINDS];
+
+typedef enum {
+    SFL_QUEUE_SEND,
+    SFL_QUEUE_SAMPLES,
+    SFL_QUEUE_SLICES,
+    SFL_QUEUE_RECORD,
+    SFL_QUEUE_OUTPUT,
+    SFL_QUEUES,
+} sfl_queue;
+
+typedef struct {
+    bool sends, receives;
+    bool is_replay;
+    sfl_radio_info radio;
+    const sfl_phy *phy;
+    const sfl_schedule *schedule;
+    int64_t frame_samples, gap_samples; /* of a test frame in the first listed code */
+    int64_t warm_up_frames;
+    int decoder_threads;
+    double elapsed_s;
+    double progress; /* 0 to 1, or NAN for a run with no known end */
+
+    int64_t samples_sent, samples_received;
+    int64_t frames_sent, payload_bytes_sent;
+    int64_t tx_clipped;
+    int64_t faults[SFL_FAULT_KINDS];
+    double queue_fill[SFL_QUEUES]; /* 0 to 1, or NAN where the run has no such queue */
+
+    sfl_totals frames;
+    const sfl_demodulator_counters *search;
+    sfl_diagnosis *levels;
+
+    /* Only once the run has ended. */
+    const sfl_breakdown *breakdown;
+    int64_t encode_cpu_ns; /* frames to samples */
+    int64_t decode_cpu_ns; /* samples to checked payloads */
+} sfl_report;
+
+/* The air time so far. */
+double sfl_report_air_s(const sfl_report *report);
+
+/* Whether anything was dropped because the host or the radio did not keep up. */
+bool sfl_report_fell_behind(const sfl_report *report);
+
+#endif
