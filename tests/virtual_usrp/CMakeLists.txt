@@ -6,7 +6,7 @@ endif()
 enable_language(CXX)
 add_library(virtual_usrp MODULE device.cpp hardware.cpp rx_streamer.cpp tx_streamer.cpp)
 target_link_libraries(virtual_usrp PRIVATE ${UHD_LIBRARY} Threads::Threads)
-target_compile_features(virtual_usrp PRIVATE cxx_std_17)
+set_target_properties(virtual_usrp PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
 target_include_directories(virtual_usrp PRIVATE ${PROJECT_SOURCE_DIR})
 
 # UHD tries to load every file in that folder, so the module has it to itself.
