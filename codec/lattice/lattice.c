@@ -6,7 +6,7 @@
 #include "common/memory.h"
 #include "common/numeric.h"
 
-/* Keeps every norm of coordinates up to SFL_MAX_COORDINATE within 63 bits. */
+/* Of a summand. It keeps the norm of coordinates up to SFL_MAX_COORDINATE within 63 bits. */
 #define MAX_SCALE ((int64_t)1 << 25)
 
 /* The block of the basis that one summand fills. */
@@ -175,11 +175,13 @@ sfl_status sfl_lattice_create(sfl_lattice **out, const sfl_lattice_name *name, s
     const int dimension = sfl_lattice_dimension(name);
     int width = 0;
     int64_t min_norm = 1;
+    int least_norm = INT32_MAX;
     for (int s = 0; s < name->count; s++) {
         const recipe summand = recipe_of(name->summands[s]);
         width += summand.width;
         min_norm = least_common_multiple(min_norm, summand.min_norm);
-        if (min_norm > MAX_SCALE) {
+        least_norm = SFL_MIN(least_norm, summand.min_norm);
+        if (min_norm / least_norm > MAX_SCALE) {
             return sfl_refuse(error, "the sum has too many unlike An* to scale in integers");
         }
     }

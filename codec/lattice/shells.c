@@ -10,6 +10,7 @@
 #define MAX_TERMS ((size_t)1 << 21)
 #define STEPS_FOR_A_SUM 2
 #define STEPS_FOR_A_TERM 30
+#define SHORT_SERIES 8
 #define MAX_SLOTS ((size_t)1 << 20)
 
 typedef struct __attribute__((packed, aligned(8))) {
@@ -20,6 +21,9 @@ typedef struct __attribute__((packed, aligned(8))) {
 /* A run of terms, in order of norm. */
 typedef struct {
     uint32_t first, count;
+    /* The last norm, and the step before it. Most of a long series keeps that step, so a term can
+     * usually be found without a search. 0 for a short series. */
+    int64_t top, stride;
 } series;
 
 struct sfl_shells {
@@ -93,6 +97,19 @@ static void sort_terms(term *terms, size_t count)
     }
 }
 
+/* Of the terms from `first` to the end. */
+static series finish_series(sfl_shells *shells, size_t first)
+{
+    series run = {.first = (uint32_t)first, .count = (uint32_t)(shells->term_count - first)};
+    term *terms = shells->terms + first;
+    sort_terms(terms, run.count);
+    if (run.count > SHORT_SERIES) {
+        run.top = terms[run.count - 1].norm;
+        run.stride = run.top - terms[run.count - 2].norm;
+    }
+    return run;
+}
+
 static sfl_status count_endings(counter *count, sfl_error *error)
 {
     sfl_shells *shells = count->shells;
@@ -104,7 +121,7 @@ static sfl_status count_endings(counter *count, sfl_error *error)
     }
     /* The last state has one ending, the empty one. */
     shells->terms[shells->term_count++] = (term){0, 1};
-    shells->endings[trellis->state_count - 1] = (series){0, 1};
+    shells->endings[trellis->state_count - 1] = (series){.count = 1};
 
     for (size_t s = trellis->state_count - 1; s-- > 0;) {
         const sfl_state *state = &trellis->states[s];
@@ -120,8 +137,7 @@ static sfl_status count_endings(counter *count, sfl_error *error)
                                weight * edge.value * edge.value, count->max_norm - state->spent,
                                error));
         }
-        shells->endings[s] = (series){(uint32_t)first, (uint32_t)(shells->term_count - first)};
-        sort_terms(shells->terms + first, shells->endings[s].count);
+        shells->endings[s] = finish_series(shells, first);
     }
     return SFL_OK;
 }
@@ -195,6 +211,12 @@ static sfl_index endings_of_norm(const sfl_shells *shells, uint32_t state, int64
     const series run = shells->endings[state];
     if (run.count == 0) {
         return 0;
+    }
+    if (run.stride != 0) {
+        const uint64_t place = run.count - 1 - (run.top - norm) / run.stride;
+        if (place < run.count && shells->terms[run.first + place].norm == norm) {
+            return shells->terms[run.first + place].count;
+        }
     }
     const term *found = term_within(shells, run, norm);
     return found->norm == norm ? found->count : 0;
