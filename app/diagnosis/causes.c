@@ -78,8 +78,8 @@ static bool not_floats(const sfl_symptoms *seen, sfl_explanation *out)
         nonzero += size > 0;
         tiny += size > 0 && size < ABSURD_SAMPLE;
     }
-    const double invalid = (double)sfl_counted(&seen->run->radio->samples_invalid) /
-                           (double)(seen->samples * seen->antennas);
+    const double invalid =
+        (double)seen->run->samples_invalid / (double)(seen->samples * seen->antennas);
     if (headers(seen) > 0 || (invalid < TELLING_INVALID && 4 * tiny <= nonzero)) {
         return false;
     }

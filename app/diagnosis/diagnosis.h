@@ -23,7 +23,7 @@ typedef struct {
     const sfl_phy *phy;
     const sfl_phy_params *phy_params;
     const sfl_demodulator_counters *demodulator;
-    const sfl_radio_counters *radio;
+    int64_t samples_invalid; /* NaN or infinite in the input */
     bool is_recording;
     int64_t frames_bad, frames_cut, frames_unknown_code;
     double snr_db; /* of the frames whose headers were read, or NAN */

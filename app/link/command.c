@@ -28,15 +28,11 @@ static sfl_status choose_radio(sfl_settings *settings, sfl_error *error)
 static void explain(const sfl_settings *settings, const sfl_report *report, sfl_explanation *why)
 {
     const sfl_totals *frames = &report->frames;
-    sfl_radio_counters radio = {0};
-    sfl_count(&radio.samples_invalid, report->faults[SFL_SAMPLES_INVALID]);
-    sfl_count(&radio.samples_lost, report->faults[SFL_SAMPLES_LOST]);
-    sfl_count(&radio.overflows, report->faults[SFL_OVERFLOWS]);
     const sfl_evidence evidence = {
         .phy = report->phy,
         .phy_params = &settings->phy,
         .demodulator = report->search,
-        .radio = &radio,
+        .samples_invalid = report->faults[SFL_SAMPLES_INVALID],
         .is_recording = report->is_replay,
         .frames_bad = frames->score.bad - frames->unknown_code,
         .frames_cut = frames->cut + frames->shed,
