@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/numeric.h"
 #include "common/text.h"
 
 #define END_OF_TEXT (-1)
@@ -19,7 +20,7 @@ struct sfl_json_stream {
     int64_t offset, line;
     bool just_entered;
     char *text; /* of the last value */
-    size_t length;
+    size_t length, room;
 };
 
 /* How far into a value a scan has come. */
@@ -83,7 +84,7 @@ static sfl_status recode(sfl_json_stream *stream, sfl_error *error)
     const char *name = sfl_input_name(stream->input);
     size_t size = 0;
     while (stream->ahead.count > 0) {
-        if (size + stream->ahead.count > SFL_MAX_JSON_VALUE_BYTES) {
+        if (size + stream->ahead.count > stream->room) {
             return sfl_refuse(error,
                               "%s is not JSON in UTF-8, and over the limit of %zu MiB for "
                               "other encodings",
@@ -136,8 +137,9 @@ sfl_status sfl_json_stream_create(sfl_json_stream **out, sfl_input *input, sfl_e
     if (!stream) {
         return sfl_out_of_memory(error);
     }
-    *stream =
-        (sfl_json_stream){.input = input, .line = 1, .text = malloc(SFL_MAX_JSON_VALUE_BYTES)};
+    /* No value is longer than the file, even if conversion to UTF-8 doubles it. */
+    const size_t room = SFL_MIN(2 * (size_t)sfl_input_size(input) + 1, SFL_MAX_JSON_VALUE_BYTES);
+    *stream = (sfl_json_stream){.input = input, .line = 1, .text = malloc(room), .room = room};
     const sfl_status status = stream->text ? begin(stream, error) : sfl_out_of_memory(error);
     if (status != SFL_OK) {
         sfl_json_stream_destroy(stream);
@@ -204,7 +206,7 @@ static sfl_status take_value(sfl_json_stream *stream, int64_t *first_line, sfl_e
         if (value.fault) {
             return refuse_syntax(stream, stream->line, value.fault, error);
         }
-        if (stream->length + count > SFL_MAX_JSON_VALUE_BYTES) {
+        if (stream->length + count > stream->room) {
             return sfl_refuse(error,
                               "%s, line %lld: this value is too large: the limit for `global`, "
                               "one capture or one annotation is %zu MiB",
