@@ -96,11 +96,10 @@ static void check_drops(sfl_hints *hints, const sfl_report *report)
 {
     const int64_t *faults = report->faults;
     if (faults[SFL_OVERFLOWS] || faults[SFL_SAMPLES_SHED] || report->frames.shed) {
-        add(hints, "The receiver is too slow for this rate: lower --rate, raise --decoder-threads, "
-                   "or set --priority");
+        add(hints, "The receiver is too slow: lower --rate, or see --decoder-threads, --priority");
     }
     if (faults[SFL_UNDERFLOWS] || faults[SFL_LATE]) {
-        add(hints, "Samples reach the radio late: lower --rate, raise --lead, or set --priority");
+        add(hints, "Samples go out late: lower --rate, raise --lead, or set --priority");
     }
     if (faults[SFL_SEQUENCE_ERRORS]) {
         add(hints, "Packets are lost between host and radio: check the cable and socket buffers");

@@ -76,7 +76,7 @@ static void add_channel(figure *self, const sfl_report *report)
 {
     static const char *const labels[SFL_ANTENNAS][SFL_ANTENNAS] = {
         {"TX 0 to RX 0", "TX 0 to RX 1"}, {"TX 1 to RX 0", "TX 1 to RX 1"}};
-    begin_panel(self, (sfl_panel){.title = "Channel of one late frame",
+    begin_panel(self, (sfl_panel){.title = "Channel near the end of the run",
                                   .x_label = "Offset (MHz)",
                                   .y_label = "Gain (dB)"});
     sfl_response response;

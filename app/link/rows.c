@@ -41,7 +41,7 @@ void sfl_row_title(FILE *out, const sfl_report *report)
 static void print_if_any(FILE *out, int64_t count, const char *what)
 {
     if (count > 0) {
-        fprintf(out, "; %" PRId64 " %s", count, what);
+        fprintf(out, " (%" PRId64 " %s)", count, what);
     }
 }
 
@@ -53,11 +53,11 @@ void sfl_row_frames(FILE *out, const sfl_report *report)
         fprintf(out, "%" PRId64 " sent%s", report->frames_sent, report->receives ? ", " : "");
     }
     if (report->receives) {
-        fprintf(out, "%" PRId64 " ok, %" PRId64 " bad, %" PRId64 " lost", frames->score.ok,
-                frames->score.bad, frames->score.lost);
-        print_if_any(out, frames->cut, "of the lost were cut short");
-        print_if_any(out, frames->shed, "of the lost were shed");
-        print_if_any(out, frames->unknown_code, "of the bad had an unknown code");
+        fprintf(out, "%" PRId64 " ok, %" PRId64 " bad", frames->score.ok, frames->score.bad);
+        print_if_any(out, frames->unknown_code, "of an unknown code");
+        fprintf(out, ", %" PRId64 " lost", frames->score.lost);
+        print_if_any(out, frames->cut, "cut");
+        print_if_any(out, frames->shed, "shed");
         print_if_any(out, frames->restarts, frames->restarts == 1 ? "restart" : "restarts");
     }
     fputc('\n', out);

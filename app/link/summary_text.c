@@ -18,7 +18,7 @@ static void print_payload(FILE *out, const sfl_report *report)
 static void print_comparison(FILE *out, const sfl_report *report, int name_width)
 {
     const bool stepped = report->schedule->level_count > 1;
-    fprintf(out, "\n  %-*s%s  SNR dB  Frames  Failed  %-28s  %-9s  Goodput\n", name_width, "Code",
+    fprintf(out, "\n  %-*s%s  SNR dB  Frames  Failed  %-28s  %-10s  Goodput\n", name_width, "Code",
             stepped ? "  Level dB" : "", "Frame errors (95%)", "Bit errors");
     sfl_comparison_row row;
     for (int position = 0; sfl_comparison_next(report, &position, &row);) {

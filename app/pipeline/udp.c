@@ -15,7 +15,7 @@
 
 bool sfl_is_udp(const char *address)
 {
-    return strncmp(address, SCHEME, strlen(SCHEME)) == 0;
+    return strncasecmp(address, SCHEME, strlen(SCHEME)) == 0;
 }
 
 static sfl_status resolve(struct addrinfo **found, const char *address, sfl_error *error)

@@ -1,17 +1,16 @@
 #include "app/pipeline/rx/frame_log.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "app/output/file.h"
 #include "common/memory.h"
 
 /* About 70 MB of text, which --channel taps: still reads. */
 #define MAX_SNAPSHOTS 16384
 
 typedef struct {
-    const char *flag, *path;
-    FILE *file; /* NULL if not asked for */
+    sfl_output output; /* its stream is NULL if the file was not asked for */
     char buffer[1 << 16];
 } log_file;
 
@@ -99,7 +98,7 @@ static void print_row(sfl_frame_log *log, const sfl_result *result, const sfl_ve
          .number = (double)(result->times.delivered_ns - result->times.received_ns) / 1e3,
          .decimals = 1},
     };
-    FILE *file = log->frames.file;
+    FILE *file = log->frames.output.stream;
     fputs(log->as_json ? "{" : "", file);
     for (size_t i = 0; i < SFL_LENGTH(fields); i++) {
         fputs(i > 0 ? "," : "", file);
@@ -118,42 +117,27 @@ static void print_taps(sfl_frame_log *log, const sfl_taps *taps)
         for (int rx = 0; rx < SFL_ANTENNAS; rx++) {
             for (int tap = 0; tap < SFL_REPORTED_TAPS; tap++) {
                 const sfl_cf gain = taps->at[tx][rx][tap];
-                fprintf(log->taps.file, "%lld,%d,%d,%d,%.5g,%.5g\n", (long long)log->snapshots, tx,
-                        rx, tap, crealf(gain), cimagf(gain));
+                fprintf(log->taps.output.stream, "%lld,%d,%d,%d,%.5g,%.5g\n",
+                        (long long)log->snapshots, tx, rx, tap, crealf(gain), cimagf(gain));
             }
         }
     }
 }
 
-static sfl_status open_file(log_file *self, const char *flag, const char *path, sfl_error *error)
+static sfl_status open_file(log_file *file, const char *flag, const char *path, sfl_error *error)
 {
-    self->flag = flag;
-    self->path = path;
     if (path) {
-        self->file = fopen(path, "we");
-        if (!self->file) {
-            return sfl_refuse(error, "%s %s: %s", flag, path, strerror(errno));
-        }
-        setvbuf(self->file, self->buffer, _IOFBF, sizeof self->buffer);
+        SFL_TRY(sfl_output_open(&file->output, flag, path, error));
+        setvbuf(file->output.stream, file->buffer, _IOFBF, sizeof file->buffer);
     }
     return SFL_OK;
 }
 
-static sfl_status write_failed(const log_file *self, sfl_error *error)
+/* Closing tells what went wrong. */
+static sfl_status check_file(log_file *file, sfl_error *error)
 {
-    return sfl_fail(error, "cannot write %s %s: %s", self->flag, self->path, strerror(errno));
-}
-
-static sfl_status check_file(const log_file *self, sfl_error *error)
-{
-    return self->file && ferror(self->file) ? write_failed(self, error) : SFL_OK;
-}
-
-static sfl_status close_file(log_file *self, sfl_error *error)
-{
-    FILE *file = self->file;
-    self->file = NULL;
-    return file && fclose(file) != 0 ? write_failed(self, error) : SFL_OK;
+    const bool failed = file->output.stream && ferror(file->output.stream);
+    return failed ? sfl_output_close(&file->output, error) : SFL_OK;
 }
 
 static sfl_status open_files(sfl_frame_log *log, sfl_error *error)
@@ -162,12 +146,12 @@ static sfl_status open_files(sfl_frame_log *log, sfl_error *error)
     SFL_TRY(open_file(&log->frames, "--frame-log", link->frame_log_path, error));
     SFL_TRY(open_file(&log->taps, "--export-taps", link->taps_path, error));
     log->as_json = link->frame_log_path && ends_with(link->frame_log_path, ".jsonl");
-    if (log->frames.file && !log->as_json) {
+    if (log->frames.output.stream && !log->as_json) {
         static const sfl_result blank = {.frame.header.code = -1};
         print_row(log, &blank, &(sfl_verdict){0}, true);
     }
-    if (log->taps.file) {
-        fputs("snapshot,tx,rx,tap,re,im\n", log->taps.file);
+    if (log->taps.output.stream) {
+        fputs("snapshot,tx,rx,tap,re,im\n", log->taps.output.stream);
     }
     return SFL_OK;
 }
@@ -192,8 +176,8 @@ void sfl_frame_log_destroy(sfl_frame_log *log)
 {
     if (log) {
         sfl_error lesser; /* a file is still open only after another failure */
-        close_file(&log->frames, &lesser);
-        close_file(&log->taps, &lesser);
+        sfl_output_close(&log->frames.output, &lesser);
+        sfl_output_close(&log->taps.output, &lesser);
         free(log);
     }
 }
@@ -201,10 +185,10 @@ void sfl_frame_log_destroy(sfl_frame_log *log)
 sfl_status sfl_frame_log_write(sfl_frame_log *log, const sfl_result *result,
                                const sfl_verdict *verdict, sfl_error *error)
 {
-    if (log->frames.file) {
+    if (log->frames.output.stream) {
         print_row(log, result, verdict, false);
     }
-    if (log->taps.file && result->has_taps) {
+    if (log->taps.output.stream && result->has_taps) {
         if (log->snapshots < MAX_SNAPSHOTS) {
             print_taps(log, &result->taps);
         }
@@ -220,6 +204,6 @@ sfl_status sfl_frame_log_finish(sfl_frame_log *log, sfl_error *error)
         sfl_warn("--export-taps kept the first %d of %lld estimates; spread them out with --gap",
                  MAX_SNAPSHOTS, (long long)log->snapshots);
     }
-    SFL_TRY(close_file(&log->frames, error));
-    return close_file(&log->taps, error);
+    SFL_TRY(sfl_output_close(&log->frames.output, error));
+    return sfl_output_close(&log->taps.output, error);
 }
