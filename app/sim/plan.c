@@ -1,12 +1,11 @@
 #include "app/sim/plan.h"
 
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "app/sim/scope.h"
 #include "codec/decoder.h"
+#include "common/cpu.h"
 #include "common/sweep.h"
 #include "common/text.h"
 #include "phy/frame.h"
@@ -107,17 +106,6 @@ static sfl_status read_shard(sfl_shard *shard, const sfl_sim_settings *sim, sfl_
     return SFL_OK;
 }
 
-/* Those that taskset, or a batch system, has left to this process. */
-static int usable_cores(void)
-{
-    cpu_set_t cores;
-    if (sched_getaffinity(0, sizeof cores, &cores) == 0) {
-        return CPU_COUNT(&cores);
-    }
-    const long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return (int)SFL_MAX(online, 1);
-}
-
 sfl_status sfl_sim_plan_read(sfl_sim_plan *plan, const sfl_settings *settings, sfl_results *results,
                              sfl_error *error)
 {
@@ -128,7 +116,7 @@ sfl_status sfl_sim_plan_read(sfl_sim_plan *plan, const sfl_settings *settings, s
         .settings = settings,
         .most_trials = sim->trials > 0 ? sim->trials : most_trials,
         .enough_errors = sim->trials > 0 ? INT64_MAX : sim->errors,
-        .threads = sim->threads > 0 ? (int)sim->threads : usable_cores(),
+        .threads = sim->threads > 0 ? (int)sim->threads : sfl_core_count(),
     };
     SFL_TRY(read_choices(&plan->decoders, "--decoder", sim->decoders, sfl_decoder_names, error));
     SFL_TRY(read_choices(&plan->fecs, "--fec", sim->fecs, sfl_fec_names, error));

@@ -57,14 +57,15 @@ static const char *why_unused(const sfl_option *option, const sfl_sim_settings *
                               : NULL;
 }
 
-/* A dumped configuration names every option, so being given is not enough. */
-static bool is_changed(const sfl_settings *settings, const sfl_settings *defaults,
-                       const sfl_option *option)
+/* One INI file serves every command, so only flags count. */
+static bool is_changed_by_flag(const sfl_settings *settings, const sfl_settings *defaults,
+                               const sfl_option *option)
 {
     sfl_number_text rooms[2];
     const char *value = sfl_value_text(settings, option, &rooms[0]);
     const char *preset = sfl_value_text(defaults, option, &rooms[1]);
-    return value && (!preset || strcmp(value, preset) != 0);
+    return sfl_value_origin(settings, option) == SFL_FROM_FLAG && value &&
+           (!preset || strcasecmp(value, preset) != 0);
 }
 
 sfl_status sfl_sim_check_scope(const sfl_settings *settings, sfl_error *error)
@@ -75,7 +76,7 @@ sfl_status sfl_sim_check_scope(const sfl_settings *settings, sfl_error *error)
     const sfl_option *option;
     for (size_t i = 0; status == SFL_OK && (option = sfl_option_at(i)); i++) {
         const char *why = option->commands & SFL_SIM ? why_unused(option, &settings->sim) : NULL;
-        if (why && is_changed(settings, defaults, option)) {
+        if (why && is_changed_by_flag(settings, defaults, option)) {
             status = sfl_refuse(error, "--%s: %s", option->name, why);
         }
     }

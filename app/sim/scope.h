@@ -6,7 +6,7 @@
 
 #include "config/settings.h"
 
-/* Refuses an option that has been changed from its default but would have no effect. */
+/* Refuses a flag that changes an option from its default but would have no effect. */
 sfl_status sfl_sim_check_scope(const sfl_settings *settings, sfl_error *error);
 
 /* The options that decide the counts, with _ for - in their names. NULL if there is no memory. */

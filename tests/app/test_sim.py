@@ -108,6 +108,10 @@ class Repeatability(ProgramTest):
         self.assertEqual(self.report("sim", "--config", "run.ini"),
                          self.report(*SMALL, "--trials", 300))
 
+    def test_a_file_made_for_the_link_serves_too(self):
+        (self.folder / "link.ini").write_bytes(self.sflink("link", "--dump-config").stdout)
+        self.sflink(*SMALL, "--config", "link.ini", "--trials", 1)
+
     def test_interrupt_gives_what_was_counted(self):
         command = [SFLINK, *SMALL, "--trials", "1e12", "--json"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
