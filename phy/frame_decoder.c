@@ -31,6 +31,7 @@ struct sfl_frame_decoder {
     float *planes;
     sfl_decision *decisions;
     sfl_index *indices;
+    sfl_cf *rows;
 };
 
 sfl_status sfl_frame_decoder_create(sfl_frame_decoder **out, const sfl_phy *phy, sfl_error *error)
@@ -50,10 +51,11 @@ sfl_status sfl_frame_decoder_create(sfl_frame_decoder **out, const sfl_phy *phy,
     self->received = sfl_arena_split(arena, rows, ofdm->stride);
     self->cells = sfl_arena_split(arena, rows, ofdm->stride);
     self->matched = sfl_arena_split(arena, SFL_PATHS, ofdm->stride);
-    self->by_slot = sfl_arena_alloc(arena, PLANES * ofdm->stride, sizeof(float));
+    self->by_slot = sfl_arena_alloc(arena, PLANES * ofdm->stride + SFL_MOVE_REACH, sizeof(float));
     self->planes = sfl_arena_alloc(arena, PLANES * (cells + SFL_MAX_K * SFL_LANES), sizeof(float));
     self->decisions = sfl_arena_alloc(arena, cells, sizeof(sfl_decision));
     self->indices = sfl_arena_alloc(arena, cells, sizeof(sfl_index));
+    self->rows = sfl_layout_alloc_rows(ofdm, arena);
     if (arena->failed || sfl_payload_reader_create(&self->reader, error) != SFL_OK ||
         (sfl_phy_settings(phy)->list_decoding &&
          sfl_payload_reader_use_lists(self->reader, error) != SFL_OK)) {
@@ -90,37 +92,20 @@ static void begin(sfl_frame_decoder *self, const sfl_slice *slice)
     }
 }
 
-/* Copies one symbol's planes from rows of slots to their codewords. */
-static void gather(const sfl_frame_decoder *self, const sfl_observations *seen, int symbol)
-{
-    const sfl_layout *layout = self->layout;
-    const int K = sfl_code_describe(layout->code)->K;
-    const size_t words = (size_t)layout->words;
-    for (int k = 0; k < K; k++) {
-        float *to = sfl_plane(seen, SFL_ANTENNAS, k, 0) + symbol * words;
-        for (size_t word = 0; word < words; word++) {
-            const float *from = self->by_slot + layout->slot[k * words + word];
-            for (size_t plane = 0; plane < PLANES; plane++) {
-                to[plane * seen->stride + word] = from[plane * self->ofdm->stride];
-            }
-        }
-    }
-}
-
 static sfl_observations observe(sfl_frame_decoder *self, int symbols)
 {
     const sfl_tracker *tracker = &self->tracker;
     const size_t stride = self->ofdm->stride;
     const size_t count = (size_t)symbols * self->layout->words;
-    const sfl_observations seen = {count, sfl_round_up(count, SFL_LANES), self->planes};
-    const float gain = sqrtf((float)sfl_code_describe(self->layout->code)->K / SFL_ANTENNAS);
+    const sfl_observations seen = {count, self->layout->plane_stride, self->planes};
+    const float gain = sqrtf((float)self->layout->info->K / SFL_ANTENNAS);
     self->kernels->match(tracker->channel, tracker->weight, gain, self->matched,
                          self->by_slot + Z_PLANES * stride);
     for (int s = 0; s < symbols; s++) {
         self->kernels->observe(sfl_split_row(self->received, (size_t)s * SFL_ANTENNAS),
                                self->matched, tracker->turns[s],
                                (sfl_split){self->by_slot, stride});
-        gather(self, &seen, s);
+        sfl_layout_gather(self->layout, self->by_slot, (size_t)s, self->planes);
     }
     return seen;
 }
@@ -133,11 +118,9 @@ static void encode_decisions(sfl_frame_decoder *self, size_t count)
     for (size_t word = 0; word < count; word++) {
         self->indices[word] = self->decisions[word].index;
     }
-    sfl_layout_prefetch(layout, self->indices, count);
+    sfl_layout_encode(layout, self->indices, count, self->rows);
     for (size_t s = 0; s < symbols; s++) {
-        sfl_layout_place(layout, self->indices + s * layout->words,
-                         self->tracker.symbol + (int64_t)s,
-                         sfl_split_row(self->cells, s * SFL_ANTENNAS));
+        sfl_layout_place(layout, self->rows, s, sfl_split_row(self->cells, s * SFL_ANTENNAS));
     }
     self->kernels->multiply(self->cells, symbols * SFL_ANTENNAS, layout->weight, self->ofdm->stride,
                             self->cells);

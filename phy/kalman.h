@@ -45,12 +45,13 @@ static inline void sfl_drift_advance(sfl_drift *drift, double elapsed, double va
     sfl_kalman_advance(&drift->variance, elapsed, value_noise, rate_noise);
 }
 
-/* `miss` is the measurement less the value. */
-static inline void sfl_drift_correct(sfl_drift *drift, double miss, double variance)
+/* `miss` is the measurement less the value. Returns the share of it that the value took. */
+static inline double sfl_drift_correct(sfl_drift *drift, double miss, double variance)
 {
     const sfl_kalman_gain gain = sfl_kalman_measure(&drift->variance, variance);
     drift->value += gain.value * miss;
     drift->rate += gain.rate * miss;
+    return gain.value;
 }
 
 #endif

@@ -14,9 +14,7 @@ typedef struct {
     sfl_code_info info;
 
     sfl_code *code;
-    sfl_layout layout;
-    sfl_split weight; /* room for the layout */
-    atomic_bool built;
+    _Atomic(sfl_layout *) layout;
     _Atomic(sfl_decoder *) decoder;
 } code_entry;
 
@@ -29,11 +27,17 @@ struct sfl_phy {
     int listed_count;
 };
 
-static void install(sfl_phy *phy, code_entry *entry, sfl_code *code)
+/* Takes over the code, even if it fails. */
+static sfl_status install(sfl_phy *phy, code_entry *entry, sfl_code *code, sfl_error *error)
 {
+    sfl_layout *layout = sfl_layout_create(&phy->ofdm, code);
+    if (!layout) {
+        sfl_code_destroy(code);
+        return sfl_out_of_memory(error);
+    }
     entry->code = code;
-    sfl_layout_init(&entry->layout, &phy->ofdm, code, entry->weight);
-    atomic_store(&entry->built, true);
+    atomic_store(&entry->layout, layout);
+    return SFL_OK;
 }
 
 static sfl_status check_fit(const sfl_phy *phy, const sfl_code_info *info, sfl_error *error)
@@ -96,8 +100,7 @@ static sfl_status list_code(sfl_phy *phy, const char *text, sfl_error *error)
     }
     entry->tag = tag_of(info);
     entry->info = *info;
-    install(phy, entry, code);
-    return SFL_OK;
+    return install(phy, entry, code, error);
 }
 
 static sfl_status list_codes(sfl_phy *phy, const char *codes, sfl_error *error)
@@ -117,14 +120,9 @@ static sfl_status set_up(sfl_phy *phy, const sfl_phy_params *params, double rate
     phy->params = *params;
     phy->params.codes = NULL;
     SFL_TRY(sfl_numerology_init(&phy->ofdm, params, rate_hz, &phy->arena, error));
-    const sfl_split weights = sfl_arena_split(&phy->arena, SFL_PHY_CODES, phy->ofdm.stride);
-    if (phy->arena.failed) {
-        return sfl_out_of_memory(error);
-    }
-    for (int number = 0; number < SFL_PHY_CODES; number++) {
+    for (int number = 1; number < SFL_CODE_IDS; number++) {
         code_entry *entry = &phy->codes[number];
-        entry->weight = sfl_split_row(weights, number);
-        if (number < SFL_CODE_IDS && sfl_code_named_info(number, &entry->info)) {
+        if (sfl_code_named_info(number, &entry->info)) {
             entry->tag = number;
         }
     }
@@ -151,6 +149,7 @@ void sfl_phy_destroy(sfl_phy *phy)
     }
     for (int number = 0; number < SFL_PHY_CODES; number++) {
         sfl_decoder_destroy(atomic_load(&phy->codes[number].decoder));
+        sfl_layout_destroy(atomic_load(&phy->codes[number].layout));
         sfl_code_destroy(phy->codes[number].code);
     }
     sfl_arena_release(&phy->arena);
@@ -174,8 +173,7 @@ static bool is_code(const sfl_phy *phy, int code)
 
 const sfl_layout *sfl_phy_layout(const sfl_phy *phy, int code)
 {
-    const bool built = is_code(phy, code) && atomic_load(&phy->codes[code].built);
-    return built ? &phy->codes[code].layout : NULL;
+    return is_code(phy, code) ? atomic_load(&phy->codes[code].layout) : NULL;
 }
 
 const sfl_code *sfl_phy_code(const sfl_phy *phy, int code)
@@ -193,7 +191,7 @@ sfl_status sfl_phy_prepare(sfl_phy *phy, int code, sfl_error *error)
     if (!entry->code) {
         sfl_code *built;
         SFL_TRY(sfl_code_create(&built, entry->info.name, error));
-        install(phy, entry, built);
+        SFL_TRY(install(phy, entry, built, error));
     }
     if (!atomic_load(&entry->decoder)) {
         sfl_decoder *decoder;

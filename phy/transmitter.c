@@ -21,7 +21,8 @@ struct sfl_transmitter {
 
     sfl_split sync_cells, preamble_cells, cells; /* rows [symbol][antenna] */
     sfl_split phases;
-    sfl_index *indices; /* of a slice's worth of symbols, drawn together to overlap cache misses */
+    sfl_index *indices; /* of a slice's worth of symbols */
+    sfl_cf *rows;
 
     const sfl_layout *layout;
     float scale;
@@ -45,6 +46,7 @@ sfl_status sfl_transmitter_create(sfl_transmitter **out, const sfl_phy *phy, sfl
     self->cells = sfl_arena_split(arena, SFL_ANTENNAS, ofdm->stride);
     self->phases = sfl_arena_split(arena, 1, ofdm->stride);
     self->indices = sfl_arena_alloc(arena, ofdm->slice_symbols * ofdm->data, sizeof(sfl_index));
+    self->rows = sfl_layout_alloc_rows(ofdm, arena);
     if (arena->failed || sfl_payload_writer_create(&self->writer, error) != SFL_OK) {
         sfl_transmitter_destroy(self);
         return sfl_out_of_memory(error);
@@ -74,7 +76,7 @@ void sfl_transmitter_begin(sfl_transmitter *self, const sfl_header *header, cons
     sfl_preamble_cells(ofdm, bytes, self->preamble_cells);
 
     self->layout = sfl_phy_layout(self->phy, header->code);
-    sfl_payload_writer_begin(self->writer, sfl_code_describe(self->layout->code), header, payload);
+    sfl_payload_writer_begin(self->writer, self->layout->info, header, payload);
     self->scale = amplitude * (float)sqrt(sfl_phy_unit_noise(self->phy) / ofdm->fft_size);
     self->tail = 2 * ofdm->pairs + sfl_phy_payload_symbols(self->phy, header);
     self->piece = LEAD_IN;
@@ -91,9 +93,9 @@ static void load_payload_symbol(sfl_transmitter *self, int64_t symbol)
     if (within == 0) {
         const size_t symbols = (size_t)SFL_MIN(ofdm->slice_symbols, self->tail - self->piece);
         sfl_payload_writer_next(self->writer, self->indices, symbols * words);
-        sfl_layout_prefetch(layout, self->indices, symbols * words);
+        sfl_layout_encode(layout, self->indices, symbols * words, self->rows);
     }
-    sfl_layout_place(layout, self->indices + within * words, symbol, self->cells);
+    sfl_layout_place(layout, self->rows, within, self->cells);
     self->modulator.kernels->multiply(layout->weight, 1, sfl_scrambler_row(ofdm, self->piece),
                                       ofdm->stride, self->phases);
     sfl_modulator_load(&self->modulator, self->cells, self->phases);

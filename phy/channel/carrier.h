@@ -3,7 +3,7 @@
 #ifndef SFL_PHY_CHANNEL_CARRIER_H
 #define SFL_PHY_CHANNEL_CARRIER_H
 
-#include "common/numeric.h"
+#include "phy/format/numerology.h"
 #include "phy/kalman.h"
 
 typedef struct {
@@ -11,13 +11,18 @@ typedef struct {
     double wander; /* the variance that phase noise adds in a symbol; learnt as the frame goes */
 } sfl_carrier;
 
-/* Starts after a preamble of this many symbols, each of which had this total SNR, and
- * which showed this much wander. */
+/* Sums over the known cells of each symbol of a slice, for noise of unit variance. */
+typedef struct {
+    sfl_cf correlation[SFL_MAX_SLICE_SYMBOLS]; /* of y conj(expected y) */
+    float snr[SFL_MAX_SLICE_SYMBOLS];          /* of |expected y|^2 */
+} sfl_phase_evidence;
+
+/* Starts after a preamble of this many symbols, each of which had this total SNR, and which showed
+ * this much wander. */
 void sfl_carrier_start(sfl_carrier *carrier, int symbols, double snr, double wander);
 
-/* Moves on a symbol, and returns the turn that undoes its phase. `correlation` is the sum of y
- * conj(expected y) over known cells, for noise of unit variance, and `snr` that of |expected y|^2.
- */
-sfl_cf sfl_carrier_step(sfl_carrier *carrier, sfl_cf correlation, double snr);
+/* Moves on by `symbols`, and gives the turns that undo their phases. */
+void sfl_carrier_follow(sfl_carrier *carrier, const sfl_phase_evidence *evidence, int symbols,
+                        sfl_cf turns[SFL_MAX_SLICE_SYMBOLS]);
 
 #endif

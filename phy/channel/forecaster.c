@@ -72,10 +72,8 @@ void sfl_forecaster_learn(sfl_forecaster *self, const float *terms, double elaps
 double sfl_forecaster_forecast(const sfl_forecaster *self, double elapsed, float *terms)
 {
     const sfl_fading_model *model = &self->models[self->best];
-    const size_t count = all_terms(self);
-    for (size_t i = 0; i < count; i++) {
-        terms[i] = model->values[i] + (float)elapsed * model->rates[i];
-    }
+    self->smoother->kernels->blend(model->values, 1, model->rates, (float)elapsed, all_terms(self),
+                                   terms);
     sfl_kalman variance = model->variance;
     sfl_kalman_advance(&variance, elapsed, 0, 0);
     return variance.value;

@@ -26,7 +26,7 @@ void sfl_tracker_init(sfl_tracker *self, const sfl_numerology *ofdm, sfl_arena *
         .ofdm = ofdm,
         .kernels = SFL_PICK_KERNEL(sfl_phy_kernels),
         .noise = sfl_arena_alloc(arena, SFL_ANTENNAS * stride, sizeof(float)),
-        .expected = sfl_arena_split(arena, SFL_ANTENNAS, stride),
+        .expected = sfl_arena_split(arena, (size_t)ofdm->slice_symbols * SFL_ANTENNAS, stride),
         .gradient = sfl_arena_split(arena, SFL_PATHS, stride),
         .terms = sfl_smoother_alloc_terms(ofdm, arena),
         .residual = sfl_arena_alloc(arena, SFL_ANTENNAS * stride, sizeof(float)),
@@ -42,11 +42,8 @@ static void weigh_subcarriers(sfl_tracker *self)
     const size_t stride = self->ofdm->stride;
     const float doubt = 1 + NOISE_DEVIATIONS / sqrtf(self->noise_mass);
     for (size_t rx = 0; rx < SFL_ANTENNAS; rx++) {
-        const float *restrict noise = self->noise + rx * stride;
-        float *restrict weight = self->weight + rx * stride;
-        for (size_t slot = 0; slot < stride; slot++) {
-            weight[slot] = self->ofdm->occupied[slot] * doubt / SFL_MAX(noise[slot], doubt);
-        }
+        self->kernels->weigh(self->noise + rx * stride, doubt, self->ofdm->occupied, stride,
+                             self->weight + rx * stride);
     }
 }
 
@@ -87,34 +84,37 @@ static double time_ahead(const sfl_tracker *self, int symbols)
     return (double)self->symbol + (symbols - 1) / 2.0 - self->measured;
 }
 
+/* Adds one pilot on one antenna, in every other symbol from `first`, where it has one value. */
+static void add_pilot(const sfl_tracker *self, sfl_split received, int pilot, int rx, int first,
+                      int symbols, sfl_phase_evidence *evidence)
+{
+    const size_t slot = self->ofdm->pilot_slot[pilot];
+    sfl_cf expected = 0;
+    for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
+        expected += sfl_pilot(tx, first, pilot) *
+                    sfl_split_get(self->channel, SFL_ANTENNAS * tx + rx, slot);
+    }
+    const float weight = self->weight[rx * received.stride + slot];
+    const sfl_cf matched = weight * conjf(expected);
+    const float snr = weight * sfl_power(expected);
+    for (int s = first; s < symbols; s += 2) {
+        evidence->correlation[s] += matched * sfl_split_get(received, s * SFL_ANTENNAS + rx, slot);
+        evidence->snr[s] += snr;
+    }
+}
+
 /* Runs a copy of the carrier's filter over the pilots. The real one waits for the decisions. */
 static void follow_pilots(sfl_tracker *self, sfl_split received, int symbols)
 {
-    const sfl_numerology *ofdm = self->ofdm;
-    sfl_cf correlations[SFL_MAX_SLICE_SYMBOLS] = {0};
-    float snrs[2] = {0}; /* the pilots repeat every two symbols */
-    for (int pilot = 0; pilot < ofdm->pilots; pilot++) {
-        const size_t slot = ofdm->pilot_slot[pilot];
+    sfl_phase_evidence evidence = {0};
+    for (int pilot = 0; pilot < self->ofdm->pilots; pilot++) {
         for (int rx = 0; rx < SFL_ANTENNAS; rx++) {
-            const float weight = self->weight[rx * ofdm->stride + slot];
-            for (int parity = 0; parity < 2; parity++) {
-                sfl_cf expected = 0;
-                for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
-                    expected += sfl_pilot(tx, self->symbol + parity, pilot) *
-                                sfl_split_get(self->channel, SFL_ANTENNAS * tx + rx, slot);
-                }
-                snrs[parity] += weight * sfl_power(expected);
-                for (int s = parity; s < symbols; s += 2) {
-                    const sfl_cf y = sfl_split_get(received, s * SFL_ANTENNAS + rx, slot);
-                    correlations[s] += y * (weight * conjf(expected));
-                }
-            }
+            add_pilot(self, received, pilot, rx, 0, symbols, &evidence);
+            add_pilot(self, received, pilot, rx, 1, symbols, &evidence);
         }
     }
     sfl_carrier carrier = self->carrier;
-    for (int s = 0; s < symbols; s++) {
-        self->turns[s] = sfl_carrier_step(&carrier, correlations[s], snrs[s % 2]);
-    }
+    sfl_carrier_follow(&carrier, &evidence, symbols, self->turns);
 }
 
 void sfl_tracker_forecast(sfl_tracker *self, sfl_split received, int symbols)
@@ -133,17 +133,18 @@ void sfl_tracker_forecast(sfl_tracker *self, sfl_split received, int symbols)
 static void compare_slice(sfl_tracker *self, sfl_split received, sfl_split cells)
 {
     const sfl_numerology *ofdm = self->ofdm;
-    memset(self->gradient.re, 0, sfl_split_bytes(SFL_PATHS, ofdm->stride));
-    memset(self->residual, 0, SFL_ANTENNAS * ofdm->stride * sizeof(float));
-    for (size_t s = 0; s < (size_t)ofdm->slice_symbols; s++) {
-        const sfl_split x = sfl_split_row(cells, s * SFL_ANTENNAS);
-        const sfl_split y = sfl_split_row(received, s * SFL_ANTENNAS);
-        const sfl_cf correlation =
-            self->kernels->expect(x, self->channel, y, self->weight, self->expected);
-        const sfl_cf turn =
-            sfl_carrier_step(&self->carrier, correlation, sqrtf(sfl_power(correlation)));
-        self->kernels->compare(x, y, turn, self->expected, self->gradient, self->residual);
+    const size_t symbols = (size_t)ofdm->slice_symbols;
+    sfl_phase_evidence evidence = {0};
+    for (size_t s = 0; s < symbols; s++) {
+        const size_t row = s * SFL_ANTENNAS;
+        evidence.correlation[s] = self->kernels->expect(sfl_split_row(cells, row), self->channel,
+                                                        sfl_split_row(received, row), self->weight,
+                                                        sfl_split_row(self->expected, row));
+        evidence.snr[s] = sqrtf(sfl_power(evidence.correlation[s]));
     }
+    sfl_carrier_follow(&self->carrier, &evidence, ofdm->slice_symbols, self->turns);
+    self->kernels->compare(cells, received, self->turns, self->expected, symbols, self->gradient,
+                           self->residual);
 }
 
 /* A delay shows as a slope of phase across the subcarriers. */
@@ -165,11 +166,8 @@ static void learn_paths(sfl_tracker *self, double elapsed)
 {
     const sfl_numerology *ofdm = self->ofdm;
     const float step = (float)SFL_ANTENNAS / (float)ofdm->slice_symbols;
-    float *restrict measured = self->gradient.re;
-    const float *restrict forecast = self->channel.re;
-    for (size_t i = 0; i < SFL_PATH_PARTS * ofdm->stride; i++) {
-        measured[i] = forecast[i] + step * measured[i];
-    }
+    self->kernels->blend(self->channel.re, 1, self->gradient.re, step,
+                         SFL_PATH_PARTS * ofdm->stride, self->gradient.re);
     sfl_smoother_analyse(&self->smoother, self->gradient, self->delay.value, self->terms);
     sfl_forecaster_learn(&self->forecaster, self->terms, elapsed / ofdm->slice_symbols);
 }
@@ -179,11 +177,8 @@ static void learn_noise(sfl_tracker *self)
     const float symbols = (float)self->ofdm->slice_symbols;
     const float old_mass = SFL_MIN(self->noise_mass, NOISE_SYMBOLS - symbols);
     const float scale = 1 / (old_mass + symbols);
-    float *restrict noise = self->noise;
-    const float *restrict residual = self->residual;
-    for (size_t i = 0; i < SFL_ANTENNAS * self->ofdm->stride; i++) {
-        noise[i] = scale * (old_mass * noise[i] + residual[i]);
-    }
+    self->kernels->blend(self->noise, scale * old_mass, self->residual, scale,
+                         SFL_ANTENNAS * self->ofdm->stride, self->noise);
     self->noise_mass = old_mass + symbols;
 }
 

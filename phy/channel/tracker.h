@@ -10,8 +10,6 @@
 #include "phy/channel/forecaster.h"
 #include "phy/slice.h"
 
-#define SFL_MAX_SLICE_SYMBOLS 8
-
 typedef struct {
     const sfl_numerology *ofdm;
     const sfl_phy_kernels *kernels;

@@ -5,11 +5,22 @@
 
 #include "codec/code.h"
 #include "phy/format/numerology.h"
+#include "phy/kernels/kernels.h"
 
 typedef struct {
+    sfl_move *moves;
+    size_t count;
+} sfl_move_list;
+
+typedef struct {
+    sfl_arena arena;
+    const sfl_phy_kernels *kernels;
+    const sfl_code_info *info;
     const sfl_code *code;
-    int words;                   /* in a symbol */
-    uint16_t slot[SFL_MAX_DATA]; /* [K][words] */
+    const sfl_cf *table;
+
+    int words;      /* in a symbol */
+    uint16_t *slot; /* [K][words] */
 
     /* The pilots, then the data subcarriers that codewords leave spare. */
     int known_count;
@@ -17,18 +28,28 @@ typedef struct {
 
     /* Turns rows into cells: sqrt(K/nt) times the spreading under a codeword, 1 on a known slot. */
     sfl_split weight;
+
+    size_t plane_stride; /* of the observations of a slice */
+    sfl_move_list rows_to_slots, slots_to_planes;
 } sfl_layout;
 
-/* The code must have two antennas and fit a symbol. `weight` is a zeroed row for it to keep. */
-void sfl_layout_init(sfl_layout *layout, const sfl_numerology *ofdm, const sfl_code *code,
-                     sfl_split weight);
+/* The code must have two antennas and fit a symbol. NULL if there is no memory. */
+sfl_layout *sfl_layout_create(const sfl_numerology *ofdm, const sfl_code *code);
+void sfl_layout_destroy(sfl_layout *layout);
 
-/* Starts to load the codewords that sfl_layout_place will soon want. */
-void sfl_layout_prefetch(const sfl_layout *layout, const sfl_index *indices, size_t count);
+/* Room for the rows of a slice's codewords. */
+sfl_cf *sfl_layout_alloc_rows(const sfl_numerology *ofdm, sfl_arena *arena);
 
-/* Writes the rows of one symbol's codewords, and its pilots, to a row of slots for each antenna.
- * They are yet to be multiplied by `weight`. Symbols count from the payload's first. */
-void sfl_layout_place(const sfl_layout *layout, const sfl_index *indices, int64_t symbol,
-                      sfl_split cells);
+/* The rows [count][T][antenna] of these codewords. Many at once overlap their cache misses. */
+void sfl_layout_encode(const sfl_layout *layout, const sfl_index *indices, size_t count,
+                       sfl_cf *rows);
+
+/* Writes symbol `which` of those in `rows`, with its pilots, to a row of slots for each antenna.
+ * They are yet to be multiplied by `weight`. `rows` start at an even symbol of the payload. */
+void sfl_layout_place(const sfl_layout *layout, const sfl_cf *rows, size_t which, sfl_split cells);
+
+/* Copies the planes of symbol `which` of a slice, each a real row of slots, to their codewords in
+ * the slice's observations. */
+void sfl_layout_gather(const sfl_layout *layout, const float *by_slot, size_t which, float *planes);
 
 #endif

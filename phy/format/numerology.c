@@ -82,8 +82,7 @@ sfl_status sfl_numerology_init(sfl_numerology *ofdm, const sfl_phy_params *param
         .pairs = size == SFL_MIN_FFT       ? 4
                  : size == 2 * SFL_MIN_FFT ? 3
                                            : 2,
-        /* At 64 points this is 48 codewords of 8 subcarriers, which fills the decoders' lanes. */
-        .slice_symbols = SFL_MAX(8 * SFL_MIN_FFT / size, 2),
+        .slice_symbols = SFL_MAX(SFL_MAX_SLICE_SYMBOLS * SFL_MIN_FFT / size, 2),
     };
     ofdm->symbol = size + ofdm->prefix;
     /* With training amid the header, an error in the carrier offset turns the header least. */

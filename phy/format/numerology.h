@@ -28,13 +28,16 @@
 
 #define SFL_TAIL_SAMPLES 16
 
+/* At 64 points this is 48 codewords of 8 subcarriers, which fills the decoders' lanes. */
+#define SFL_MAX_SLICE_SYMBOLS 8
+
 typedef struct {
     int fft_size, prefix;
     int symbol;               /* samples, with the prefix */
     int lead_in;              /* samples */
     int sync_period, sync;    /* samples */
     int pairs, training_pair; /* of the preamble */
-    int slice_symbols;        /* that are decoded together */
+    int slice_symbols;        /* that are decoded together; even */
 
     int tiles;
     int used, data, pilots; /* subcarriers */

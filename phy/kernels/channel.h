@@ -4,6 +4,14 @@
 
 #include "phy/kernels/vector.h"
 
+static void weigh(const float *restrict noise, float tolerance, const float *restrict mask,
+                  size_t count, float *restrict weight)
+{
+    for (size_t i = 0; i < count; i++) {
+        weight[i] = mask[i] * tolerance / SFL_MAX(noise[i], tolerance);
+    }
+}
+
 static void match(sfl_split channel, const float *weight, float gain, sfl_split matched,
                   float *gram)
 {
@@ -60,20 +68,28 @@ static sfl_cf expect(sfl_split cells, sfl_split channel, sfl_split received, con
     return ctotal(sum);
 }
 
-static void compare(sfl_split cells, sfl_split received, sfl_cf turn, sfl_split expected,
-                    sfl_split gradient, float *residual)
+static void compare(sfl_split cells, sfl_split received, const sfl_cf *turns, sfl_split expected,
+                    size_t symbols, sfl_split gradient, float *residual)
 {
-    const cvec rotation = csplat(turn);
-    for (size_t i = 0; i < cells.stride; i += WIDTH) {
-        const cvec x[SFL_ANTENNAS] = {cload(cells, 0, i), cload(cells, 1, i)};
+    const size_t stride = cells.stride;
+    received.stride = expected.stride = gradient.stride = stride; /* so that offsets are shared */
+    for (size_t i = 0; i < stride; i += WIDTH) {
         for (size_t rx = 0; rx < SFL_ANTENNAS; rx++) {
-            const cvec opposite = scaled(cload(expected, rx, i), splat(-1));
-            const cvec miss = add_times(opposite, cload(received, rx, i), rotation);
-            float *sum = residual + rx * cells.stride + i;
-            store(sum, load(sum) + power(miss));
+            cvec sums[SFL_ANTENNAS] = {{{0}, {0}}};
+            vec unexplained = {0};
+            for (size_t s = 0; s < symbols; s++) {
+                const size_t row = s * SFL_ANTENNAS;
+                const cvec opposite = scaled(cload(expected, row + rx, i), splat(-1));
+                const cvec miss =
+                    add_times(opposite, cload(received, row + rx, i), csplat(turns[s]));
+                unexplained += power(miss);
+                for (size_t tx = 0; tx < SFL_ANTENNAS; tx++) {
+                    sums[tx] = add_times_conj(sums[tx], miss, cload(cells, row + tx, i));
+                }
+            }
+            store(residual + rx * stride + i, unexplained);
             for (size_t tx = 0; tx < SFL_ANTENNAS; tx++) {
-                const size_t path = SFL_ANTENNAS * tx + rx;
-                cstore(gradient, path, i, add_times_conj(cload(gradient, path, i), miss, x[tx]));
+                cstore(gradient, SFL_ANTENNAS * tx + rx, i, sums[tx]);
             }
         }
     }

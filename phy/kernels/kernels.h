@@ -1,5 +1,5 @@
-/* The inner loops of the physical layer. Their one source, in samples.h and channel.h, is compiled
- * for plain C, AVX2 and AVX-512.
+/* The inner loops of the physical layer. Their one source, in the headers beside this one, is
+ * compiled for plain C, AVX2 and AVX-512.
  *
  * Unless it says "exact", a kernel rounds `count` up to as many as SFL_KERNEL_LANES, so buffers are
  * padded. Nothing needs to be aligned. A prime is a complex conjugate. */
@@ -24,12 +24,13 @@
 /* The search steps by hops of two sync periods. Its longest lag reaches back three hops. */
 #define SFL_HOP_PERIODS 2
 #define SFL_HOPS_REACHED 3
+#define SFL_MAX_HOPS 16
 
 typedef struct {
     sfl_cf lag[SFL_LAGS]; /* correlation coefficients, summed over the antennas */
 } sfl_hop;
 
-/* The energy of each antenna in the hops before, the latest first. */
+/* The energy of each antenna in the hops before. */
 typedef struct {
     float energy[SFL_ANTENNAS][SFL_HOPS_REACHED];
 } sfl_hop_memory;
@@ -39,6 +40,14 @@ typedef struct {
 
 /* A tile's basis is this many rows of this many columns, padded with zeros. */
 #define SFL_BASIS_SIZE 64
+
+/* Up to a vector of floats that are copied together: for each bit i of `lanes`, from + source[i]
+ * goes to to + i. All SFL_MOVE_REACH floats after `from` may be read. */
+#define SFL_MOVE_REACH (2 * SFL_KERNEL_LANES)
+typedef struct {
+    uint32_t from, to, lanes;
+    uint8_t source[SFL_KERNEL_LANES];
+} sfl_move;
 
 /* One step of a filter that follows values and their rates of change. */
 typedef struct {
@@ -61,17 +70,27 @@ typedef struct {
     void (*multiply)(sfl_split a, size_t rows, sfl_split b, size_t count, sfl_split out);
     /* out += scale a */
     void (*add_scaled)(sfl_split a, sfl_cf scale, size_t count, sfl_split out);
+    /* Real. out = a_scale a + b_scale b. `out` may be either. */
+    void (*blend)(const float *a, float a_scale, const float *b, float b_scale, size_t count,
+                  float *out);
+    /* Makes each move in each of `rows` rows, which are a step apart. */
+    void (*rearrange)(const sfl_move *moves, size_t count, size_t rows, const float *from,
+                      size_t from_step, float *to, size_t to_step);
     /* out += scale |in|^2 */
     void (*add_power)(const sfl_cf *in, float scale, size_t count, float *out);
     /* The sum of a b' */
     sfl_cf (*dot)(sfl_split a, sfl_split b, size_t count);
-    /* `count` hops, exactly, of the rows [antenna]. Reads the longest lag before them. */
+    /* Exactly `count` hops, up to SFL_MAX_HOPS, of the rows [antenna]. Reads the longest lag before
+     * them. */
     void (*correlate)(sfl_split samples, size_t period, size_t count, sfl_hop_memory *memory,
                       sfl_hop *hops);
 
     /* The rest work on whole rows of one stride: x is cells [tx], H a channel [path], y received
      * [rx], and `weight` and `residual` are real rows [rx]. */
 
+    /* One real row: weight = mask / max(noise / tolerance, 1) */
+    void (*weigh)(const float *noise, float tolerance, const float *mask, size_t count,
+                  float *weight);
     /* matched [path] = gain weight H, and the four planes of G = gain matched H'. */
     void (*match)(sfl_split channel, const float *weight, float gain, sfl_split matched,
                   float *gram);
@@ -80,9 +99,10 @@ typedef struct {
     /* expected [rx] = x H. Returns the sum of weight y expected'. */
     sfl_cf (*expect)(sfl_split cells, sfl_split channel, sfl_split received, const float *weight,
                      sfl_split expected);
-    /* With e = turn y - expected: gradient [path] += x' e, and residual += |e|^2. */
-    void (*compare)(sfl_split cells, sfl_split received, sfl_cf turn, sfl_split expected,
-                    sfl_split gradient, float *residual);
+    /* Over several symbols, with e = turn y - expected: gradient [path] is the sum of x' e, and
+     * residual that of |e|^2. */
+    void (*compare)(sfl_split cells, sfl_split received, const sfl_cf *turns, sfl_split expected,
+                    size_t symbols, sfl_split gradient, float *residual);
     /* Over all paths, the sums of frequency Im(gradient H') and of frequency^2 |H|^2. */
     void (*slope)(sfl_split gradient, sfl_split channel, const float *frequency, float sums[2]);
 

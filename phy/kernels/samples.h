@@ -3,8 +3,6 @@
 #ifndef SFL_PHY_KERNELS_SAMPLES_H
 #define SFL_PHY_KERNELS_SAMPLES_H
 
-#include <float.h>
-
 #include "common/fast_math.h"
 #include "common/memory.h"
 #include "phy/kernels/vector.h"
@@ -101,6 +99,44 @@ static void add_scaled(sfl_split a, sfl_cf scale, size_t count, sfl_split out)
     }
 }
 
+static void blend(const float *a, float a_scale, const float *b, float b_scale, size_t count,
+                  float *out)
+{
+    for (size_t i = 0; i < count; i += WIDTH) {
+        store(out + i, a_scale * load(a + i) + b_scale * load(b + i));
+    }
+}
+
+static inline void make_move(const sfl_move *move, size_t rows, const float *from, size_t from_step,
+                             float *to, size_t to_step)
+{
+#if defined(__AVX512F__)
+    const __m512i source = _mm512_cvtepu8_epi32(_mm_loadu_epi8(move->source));
+    const __mmask16 lanes = (__mmask16)move->lanes;
+    for (size_t row = 0; row < rows; row++, from += from_step, to += to_step) {
+        const vec picked = _mm512_permutex2var_ps(load(from), source, load(from + WIDTH));
+        _mm512_mask_storeu_ps(to, lanes, picked);
+    }
+#else
+    for (uint32_t lanes = move->lanes; lanes != 0; lanes &= lanes - 1) {
+        const size_t lane = (size_t)__builtin_ctz(lanes);
+        const float *source = from + move->source[lane];
+#pragma GCC unroll 4
+        for (size_t row = 0; row < rows; row++) {
+            to[lane + row * to_step] = source[row * from_step];
+        }
+    }
+#endif
+}
+
+static void rearrange(const sfl_move *moves, size_t count, size_t rows, const float *from,
+                      size_t from_step, float *to, size_t to_step)
+{
+    for (const sfl_move *move = moves; move < moves + count; move++) {
+        make_move(move, rows, from + move->from, from_step, to + move->to, to_step);
+    }
+}
+
 static void add_power(const sfl_cf *restrict in, float scale, size_t count, float *restrict out)
 {
     const float *parts = (const float *)in;
@@ -118,57 +154,6 @@ static sfl_cf dot(sfl_split a, sfl_split b, size_t count)
         sum.im += term.im;
     }
     return ctotal(sum);
-}
-
-/* Notes a hop's energy, and gives the largest of those that its products reach. Dividing by that
- * keeps the edge of a strong burst from looking like a correlation. */
-static inline float reached_energy(float earlier[SFL_HOPS_REACHED], float energy)
-{
-    float largest = energy;
-    for (int hop = 0; hop < SFL_HOPS_REACHED; hop++) {
-        const float older = earlier[hop];
-        largest = SFL_MAX(largest, older);
-        earlier[hop] = energy;
-        energy = older;
-    }
-    return largest;
-}
-
-static inline void correlate_antenna(sfl_split samples, size_t period,
-                                     float earlier[SFL_HOPS_REACHED], cvec sums[SFL_LAGS])
-{
-    cvec products[SFL_LAGS] = {{{0}, {0}}};
-    vec energy = {0};
-    for (size_t i = 0; i < SFL_HOP_PERIODS * period; i += WIDTH) {
-        const cvec now = cload(samples, 0, i);
-        energy += power(now);
-        for (int lag = 0; lag < SFL_LAGS; lag++) {
-            const sfl_split before = {samples.re - SFL_LAG_PERIODS(lag) * period, samples.stride};
-            products[lag] = add_times_conj(products[lag], now, cload(before, 0, i));
-        }
-    }
-    const float scale = 1 / (reached_energy(earlier, total(energy)) + FLT_MIN);
-    for (int lag = 0; lag < SFL_LAGS; lag++) {
-        sums[lag].re += scale * products[lag].re;
-        sums[lag].im += scale * products[lag].im;
-    }
-}
-
-static void correlate(sfl_split samples, size_t period, size_t count, sfl_hop_memory *memory,
-                      sfl_hop *hops)
-{
-    sfl_hop_memory recent = *memory;
-    for (size_t hop = 0; hop < count; hop++) {
-        const sfl_split from = sfl_split_from(samples, hop * SFL_HOP_PERIODS * period);
-        cvec sums[SFL_LAGS] = {{{0}, {0}}};
-        for (int a = 0; a < SFL_ANTENNAS; a++) {
-            correlate_antenna(sfl_split_row(from, a), period, recent.energy[a], sums);
-        }
-        for (int lag = 0; lag < SFL_LAGS; lag++) {
-            hops[hop].lag[lag] = ctotal(sums[lag]);
-        }
-    }
-    *memory = recent;
 }
 
 #endif

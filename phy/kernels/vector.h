@@ -8,6 +8,7 @@
 #include "phy/kernels/kernels.h"
 
 #if defined(__AVX512F__)
+#include <immintrin.h>
 #define WIDTH 16
 #elif defined(__AVX2__)
 #define WIDTH 8

@@ -25,8 +25,8 @@ void sfl_header_reader_init(sfl_header_reader *self, const sfl_numerology *ofdm,
         .sync_received = sfl_arena_split(arena, SFL_ANTENNAS, stride),
         .sync_sent = sfl_arena_split(arena, SFL_ANTENNAS, stride),
         .smoothed = sfl_arena_split(arena, SFL_PATHS, stride),
-        .expected = sfl_arena_split(arena, SFL_ANTENNAS, stride),
-        .nothing = sfl_arena_split(arena, SFL_ANTENNAS, stride),
+        .expected = sfl_arena_split(arena, rows, stride),
+        .nothing = sfl_arena_split(arena, rows, stride),
         .unwanted = sfl_arena_split(arena, SFL_PATHS, stride),
         .terms = sfl_smoother_alloc_terms(ofdm, arena),
         .weight = sfl_arena_alloc(arena, SFL_ANTENNAS * stride, sizeof(float)),
@@ -55,11 +55,9 @@ static sfl_split symbol_rows(sfl_split preamble, int symbol)
     return sfl_split_row(preamble, (size_t)symbol * SFL_ANTENNAS);
 }
 
-static void scale_floats(float *values, size_t count, float factor)
+static void rescale(const sfl_header_reader *self, float *values, size_t count, float factor)
 {
-    for (size_t i = 0; i < count; i++) {
-        values[i] *= factor;
-    }
+    self->kernels->blend(values, factor, values, 0, count, values);
 }
 
 static void receive(sfl_header_reader *self, const sfl_stream *stream, int64_t window)
@@ -75,12 +73,11 @@ static void receive(sfl_header_reader *self, const sfl_stream *stream, int64_t w
 static void estimate_channel(sfl_header_reader *self, int first_pair, int pairs)
 {
     const sfl_split channel = self->sounding.channel;
-    memset(channel.re, 0, sfl_split_bytes(SFL_PATHS, channel.stride));
-    for (int symbol = 2 * first_pair; symbol < 2 * (first_pair + pairs); symbol++) {
-        self->kernels->compare(symbol_rows(self->sent, symbol), symbol_rows(self->received, symbol),
-                               self->turns[symbol] / (float)pairs, self->nothing, channel,
-                               self->sounding.residual);
-    }
+    const int first = 2 * first_pair;
+    self->kernels->compare(symbol_rows(self->sent, first), symbol_rows(self->received, first),
+                           self->turns + first, self->nothing, 2 * (size_t)pairs, channel,
+                           self->sounding.residual);
+    rescale(self, channel.re, SFL_PATH_PARTS * channel.stride, 1 / (float)pairs);
 }
 
 static void measure_paths(const sfl_header_reader *self, float power[SFL_ANTENNAS][SFL_ANTENNAS])
@@ -110,9 +107,9 @@ static void whiten(sfl_header_reader *self, const float noise[SFL_ANTENNAS])
         const float factor = sounding->gain[rx] / old;
         for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
             const sfl_split path = sfl_split_row(sounding->channel, SFL_ANTENNAS * tx + rx);
-            scale_floats(path.re, 2 * stride, factor);
+            rescale(self, path.re, 2 * stride, factor);
         }
-        scale_floats(sounding->residual + rx * stride, stride, factor * factor);
+        rescale(self, sounding->residual + rx * stride, stride, factor * factor);
     }
 }
 
@@ -129,8 +126,8 @@ static void train(sfl_header_reader *self, float delay)
                                        sfl_smoother_noise(smoother, self->terms, 1)};
     whiten(self, noise);
     for (int row = 0; row < 2 * ofdm->pairs * SFL_ANTENNAS; row++) {
-        scale_floats(sfl_split_row(self->received, row).re, 2 * ofdm->stride,
-                     self->sounding.gain[row % SFL_ANTENNAS]);
+        rescale(self, sfl_split_row(self->received, row).re, 2 * ofdm->stride,
+                self->sounding.gain[row % SFL_ANTENNAS]);
     }
     sfl_smoother_analyse(smoother, self->sounding.channel, delay, self->terms);
     sfl_smoother_adapt(smoother, self->terms, 1);
@@ -140,7 +137,8 @@ static void train(sfl_header_reader *self, float delay)
 static sfl_cf expect(sfl_header_reader *self, sfl_split channel, int symbol)
 {
     return self->kernels->expect(symbol_rows(self->sent, symbol), channel,
-                                 symbol_rows(self->received, symbol), self->weight, self->expected);
+                                 symbol_rows(self->received, symbol), self->weight,
+                                 symbol_rows(self->expected, symbol));
 }
 
 /* A line through the symbols' phases is what is left of the offset, and the rest is phase noise. */
@@ -196,13 +194,11 @@ static void measure_noise(sfl_header_reader *self, float noise[SFL_ANTENNAS])
 {
     const sfl_numerology *ofdm = self->ofdm;
     float *residual = self->sounding.residual;
-    memset(residual, 0, SFL_ANTENNAS * ofdm->stride * sizeof(float));
-    memset(self->unwanted.re, 0, sfl_split_bytes(SFL_PATHS, ofdm->stride));
     for (int symbol = 0; symbol < 2 * ofdm->pairs; symbol++) {
         expect(self, self->sounding.channel, symbol);
-        self->kernels->compare(symbol_rows(self->sent, symbol), symbol_rows(self->received, symbol),
-                               self->turns[symbol], self->expected, self->unwanted, residual);
     }
+    self->kernels->compare(self->sent, self->received, self->turns, self->expected,
+                           2 * (size_t)ofdm->pairs, self->unwanted, residual);
     /* The fit has used up one pair of each subcarrier's symbols. */
     const float freedom = 2 * (float)(ofdm->pairs - 1);
     for (size_t rx = 0; rx < SFL_ANTENNAS; rx++, residual += ofdm->stride) {

@@ -1,7 +1,5 @@
 #include "phy/sync/search.h"
 
-#define BATCH_HOPS 16
-
 /* A score is the mean square of the window's correlation coefficients: 1 for a perfect repeat on
  * both antennas. Noise passes the first threshold about once in 10^5 samples at 64 points; a larger
  * FFT averages more, and lowers it. */
@@ -66,7 +64,7 @@ static bool compute(sfl_search *search, const sfl_stream *stream)
     if (ready <= 0) {
         return false;
     }
-    const size_t count = SFL_MIN((size_t)ready, BATCH_HOPS - search->computed % BATCH_HOPS);
+    const size_t count = SFL_MIN((size_t)ready, SFL_MAX_HOPS - search->computed % SFL_MAX_HOPS);
     search->kernels->correlate(sfl_stream_at(stream, search->time), (size_t)search->period, count,
                                &search->memory, &search->hops[search->computed % SFL_SEARCH_HOPS]);
     for (size_t i = 0; i < count; i++, search->computed++) {
@@ -77,12 +75,9 @@ static bool compute(sfl_search *search, const sfl_stream *stream)
     return true;
 }
 
-static bool is_peak(const sfl_search *search, uint64_t hop, float threshold)
+static bool is_peak(const sfl_search *search, uint64_t hop)
 {
     const float height = search->scores[hop % SFL_SEARCH_HOPS];
-    if (height <= threshold) {
-        return false;
-    }
     for (uint64_t away = 1; away <= SFL_PEAK_HOPS; away++) {
         if (search->scores[(hop - away) % SFL_SEARCH_HOPS] >= height ||
             search->scores[(hop + away) % SFL_SEARCH_HOPS] > height) {
@@ -142,9 +137,12 @@ bool sfl_search_next(sfl_search *search, const sfl_stream *stream, sfl_candidate
 {
     while (search->judged < search->computed || compute(search, stream)) {
         const uint64_t hop = search->judged++ - SFL_PEAK_HOPS;
+        const float height = search->scores[hop % SFL_SEARCH_HOPS];
+        if (height <= search->idle_threshold) {
+            continue;
+        }
         const int64_t end = search->time - (int64_t)(search->computed - hop - 1) * search->hop;
-        const float threshold = end < search->quiet_until ? BUSY_THRESHOLD : search->idle_threshold;
-        if (is_peak(search, hop, threshold)) {
+        if ((end >= search->quiet_until || height > BUSY_THRESHOLD) && is_peak(search, hop)) {
             const sfl_hop window = window_ending(search, hop);
             *found = (sfl_candidate){end, cycles_a_period(&window) / search->period};
             return true;

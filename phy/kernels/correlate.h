@@ -1,0 +1,90 @@
+/* The kernel of the search. kernels.h says what it does. */
+#ifndef SFL_PHY_KERNELS_CORRELATE_H
+#define SFL_PHY_KERNELS_CORRELATE_H
+
+#include <float.h>
+
+#include "common/memory.h"
+#include "phy/kernels/vector.h"
+
+/* Notes a hop's energy, and gives the largest of those that its products reach. Dividing by that
+ * keeps the edge of a strong burst from looking like a correlation. */
+static inline float reached_energy(float earlier[SFL_HOPS_REACHED], float energy)
+{
+    float largest = energy;
+    for (int hop = 0; hop < SFL_HOPS_REACHED; hop++) {
+        const float older = earlier[hop];
+        largest = SFL_MAX(largest, older);
+        earlier[hop] = energy;
+        energy = older;
+    }
+    return largest;
+}
+
+__attribute__((always_inline)) static inline void correlate_antenna(sfl_split samples,
+                                                                    size_t period,
+                                                                    float earlier[SFL_HOPS_REACHED],
+                                                                    cvec sums[SFL_LAGS])
+{
+    cvec products[SFL_LAGS] = {{{0}, {0}}};
+    vec energy = {0};
+    for (size_t i = 0; i < SFL_HOP_PERIODS * period; i += WIDTH) {
+        const cvec now = cload(samples, 0, i);
+        energy += power(now);
+        for (int lag = 0; lag < SFL_LAGS; lag++) {
+            const sfl_split before = {samples.re - SFL_LAG_PERIODS(lag) * period, samples.stride};
+            products[lag] = add_times_conj(products[lag], now, cload(before, 0, i));
+        }
+    }
+    const float scale = 1 / (reached_energy(earlier, total(energy)) + FLT_MIN);
+    for (int lag = 0; lag < SFL_LAGS; lag++) {
+        sums[lag].re += scale * products[lag].re;
+        sums[lag].im += scale * products[lag].im;
+    }
+}
+
+static inline void add_neighbours(const float *restrict in, size_t pairs, float *restrict out)
+{
+    for (size_t i = 0; i < pairs; i++) {
+        out[i] = in[2 * i] + in[2 * i + 1];
+    }
+}
+
+__attribute__((always_inline)) static inline void correlate_hops(sfl_split samples, size_t period,
+                                                                 size_t count,
+                                                                 sfl_hop_memory *memory,
+                                                                 sfl_split lanes)
+{
+    sfl_hop_memory recent = *memory;
+    for (size_t hop = 0; hop < count; hop++) {
+        const sfl_split from = sfl_split_from(samples, hop * SFL_HOP_PERIODS * period);
+        cvec sums[SFL_LAGS] = {{{0}, {0}}};
+#pragma GCC unroll 2
+        for (size_t a = 0; a < SFL_ANTENNAS; a++) {
+            correlate_antenna(sfl_split_row(from, a), period, recent.energy[a], sums);
+        }
+        for (size_t lag = 0; lag < SFL_LAGS; lag++) {
+            cstore(lanes, hop * SFL_LAGS + lag, 0, sums[lag]);
+        }
+    }
+    *memory = recent;
+}
+
+static void correlate(sfl_split samples, size_t period, size_t count, sfl_hop_memory *memory,
+                      sfl_hop *hops)
+{
+    _Alignas(SFL_ALIGNMENT) float lanes[2][SFL_MAX_HOPS * 2 * SFL_LAGS * WIDTH];
+    if (period == SFL_KERNEL_LANES) { /* the usual period, as a constant, keeps lags in registers */
+        correlate_hops(samples, SFL_KERNEL_LANES, count, memory, (sfl_split){lanes[0], WIDTH});
+    } else {
+        correlate_hops(samples, period, count, memory, (sfl_split){lanes[0], WIDTH});
+    }
+    /* Adding up the lanes of all the sums at once, two by two, takes far fewer shuffles. */
+    size_t side = 0;
+    for (size_t width = WIDTH / 2; width > 0; width /= 2, side = 1 - side) {
+        add_neighbours(lanes[side], count * 2 * SFL_LAGS * width, lanes[1 - side]);
+    }
+    memcpy(hops, lanes[side], count * sizeof *hops);
+}
+
+#endif
