@@ -6,7 +6,7 @@
 #include "codec/decoders/method.h"
 
 /* Scanning a table this small costs less than choosing a part of it. */
-#define FEW_WORDS 400
+#define FEW_WORDS 128
 
 const char *const sfl_decoder_names[] = {"auto", "fast", "lattice", "ml", "paper", NULL};
 

@@ -21,10 +21,12 @@ extern const char *const sfl_decoder_names[];
 /* Enough for any decoder. Align it to SFL_ALIGNMENT; its contents need not last between calls. */
 #define SFL_DECODER_SCRATCH_BYTES ((size_t)4 << 20)
 
+/* A decoder may stop measuring a margin at this many nats, and give just this. */
+#define SFL_SURE_MARGIN 10.0F
+
 typedef struct {
     sfl_index index;
-    /* Log-likelihood lead over the best other codeword seen, in nats: small means doubtful. A
-     * search that stops early because the winner is clear gives its bound. */
+    /* Log-likelihood lead over the best other codeword seen, in nats: small means doubtful. */
     float margin;
 } sfl_decision;
 

@@ -38,7 +38,9 @@ static inline void sfl_shortlist_offer(sfl_shortlist *list, uint32_t index, floa
 static inline sfl_decision sfl_shortlist_winner(const sfl_shortlist *list)
 {
     const sfl_decision *entries = list->entries;
-    const float lead = list->count > 1 ? entries[0].margin - entries[1].margin : list->window;
+    const float lead = list->count > 1 ? entries[0].margin - entries[1].margin
+                       : list->count   ? list->window
+                                       : 0;
     return (sfl_decision){entries[0].index, SFL_MIN(lead, list->window)};
 }
 

@@ -31,6 +31,20 @@ static void draw_response(const channel_model *model, const sfl_code_info *info,
     }
 }
 
+static void measured_response(const channel_model *model, int K, size_t snapshot, int antenna,
+                              sfl_cf response[SFL_MAX_K][SFL_MAX_NT])
+{
+    const sfl_snapshots *measured = model->channel.measured;
+    for (int tap = 0; tap < measured->taps; tap++) {
+        for (int j = 0; j < SFL_ANTENNAS; j++) {
+            const sfl_cf path = measured->gains[snapshot * measured->taps + tap][j][antenna];
+            for (int k = 0; k < K; k++) {
+                response[k][j] += model->gain[j] * path * model->delay[k][tap];
+            }
+        }
+    }
+}
+
 /* Adds what one receive antenna saw on one subcarrier to its planes. */
 static void observe(float *value, size_t stride, int nt, const sfl_cf *h, sfl_cf y)
 {
@@ -58,9 +72,15 @@ static void draw_trial(trials *drawn, const channel_model *model, size_t n, sfl_
     sfl_cf word[SFL_MAX_K * SFL_MAX_NT];
     sfl_code_encode(drawn->code, drawn->sent[n], word);
 
+    const sfl_snapshots *measured = model->channel.measured;
+    const size_t snapshot = measured ? sfl_random_below(random, measured->snapshots) : 0;
     for (int antenna = 0; antenna < model->channel.nr; antenna++) {
         sfl_cf response[SFL_MAX_K][SFL_MAX_NT] = {{0}};
-        draw_response(model, info, random, response);
+        if (measured) {
+            measured_response(model, info->K, snapshot, antenna, response);
+        } else {
+            draw_response(model, info, random, response);
+        }
         for (int k = 0; k < info->K; k++) {
             sfl_cf y = sfl_random_gaussian(random);
             for (int j = 0; j < nt; j++) {
@@ -75,18 +95,23 @@ trials trials_draw(const sfl_code *code, trial_channel channel, size_t count, ui
 {
     const sfl_code_info *info = sfl_code_describe(code);
     channel.taps = channel.taps ? channel.taps : info->L;
+    const int sharing_power = channel.measured ? 1 : channel.taps;
+    channel.taps = channel.measured ? channel.measured->taps : channel.taps;
     channel.fft_size = channel.fft_size ? channel.fft_size : info->K;
+    channel.copy_spacing = channel.copy_spacing ? channel.copy_spacing : info->T;
     require(channel.taps <= MOST_TAPS, "%d taps are too many", channel.taps);
 
     channel_model model = {.channel = channel};
     for (int k = 0; k < info->K; k++) {
+        const int subcarrier = k / info->T * channel.copy_spacing + k % info->T;
         for (int tap = 0; tap < channel.taps; tap++) {
-            model.delay[k][tap] = (sfl_cf)sfl_phasor(-(double)(k * tap) / channel.fft_size);
+            model.delay[k][tap] =
+                (sfl_cf)sfl_phasor(-(double)(subcarrier * tap) / channel.fft_size);
         }
     }
     for (int j = 0; j < info->nt; j++) {
         const double db = channel.snr_db + (j == info->nt - 1 ? channel.last_antenna_db : 0);
-        model.gain[j] = (float)sqrt(sfl_from_db(db) * info->K / (info->nt * channel.taps));
+        model.gain[j] = (float)sqrt(sfl_from_db(db) * info->K / (info->nt * sharing_power));
     }
 
     const size_t stride = sfl_round_up(count, SFL_LANES);

@@ -3,17 +3,21 @@
 #define SFL_TESTS_TRIALS_H
 
 #include "codec/decoder.h"
+#include "radio/emulator/taps_file.h"
 
 /* Every codeword gets a fresh draw of Rayleigh taps of equal power. With only the first two
  * members set, this is the paper's channel. */
 typedef struct {
     double snr_db;
     int nr;
-    int taps;     /* 0 for the code's L */
-    int fft_size; /* 0 for the code's K; 64 puts the codeword on K neighbours out of 64 */
+    int taps;         /* 0 for the code's L */
+    int fft_size;     /* 0 for the code's K; 64 puts the codeword on K neighbours out of 64 */
+    int copy_spacing; /* subcarriers between the copies of a row: 0 for T */
     /* 0 to 1: how much of antenna 0's path every other transmit antenna shares */
     double correlation;
     double last_antenna_db; /* gain of the last transmit antenna; -INFINITY is a dead one */
+    /* If set, one of these is drawn in place of the taps. They have two antennas at each end. */
+    const sfl_snapshots *measured;
 } trial_channel;
 
 typedef struct {
@@ -27,6 +31,13 @@ typedef struct {
 /* Trial n depends only on the seed and n. */
 trials trials_draw(const sfl_code *code, trial_channel channel, size_t count, uint64_t seed);
 void trials_free(trials *drawn);
+
+/* The link's own layout, in a 64-point FFT. */
+static inline trial_channel trials_on_link(double snr_db, int taps)
+{
+    return (trial_channel){
+        .snr_db = snr_db, .nr = 2, .taps = taps, .fft_size = 64, .copy_spacing = 27};
+}
 
 /* Decodes them all, and counts the wrong ones. */
 size_t trials_errors(trials *drawn, const sfl_decoder *decoder);

@@ -4,16 +4,19 @@
 
 #include "codec/decoders/kernels/baseline_body.h"
 #include "codec/decoders/kernels/kernels.h"
+#include "codec/decoders/kernels/rounding_body.h"
 #include "codec/decoders/kernels/scan_body.h"
+#include "codec/decoders/kernels/score_body.h"
 #include "codec/decoders/kernels/weights_body.h"
 
 const sfl_decoder_kernels KERNELS = {
     .weigh = weigh,
-    .blur = blur,
+    .equalise = equalise,
     .round_weights = round_weights,
     .scan = scan,
     .next_key = next_key,
-    .score = score,
+    .score_rows = score_rows,
+    .score_slot = score_slot,
     .decode_baseline = decode_baseline,
 };
 

@@ -14,9 +14,8 @@ typedef struct {
     void (*weigh)(const sfl_code *code, const sfl_observations *seen, size_t first,
                   sfl_weights *weights);
 
-    /* The likelihood of a cloud of codewords, as a function of its centre. */
-    void (*blur)(const sfl_weights *weights, sfl_cloud cloud, sfl_weights *blurred,
-                 sfl_blur_totals *totals);
+    /* `variance` is the s of sfl_estimate. */
+    void (*equalise)(const sfl_weights *weights, float variance, sfl_estimate *estimate);
 
     /* Rounds weights to 8 bits, to be scanned against `points`. */
     void (*round_weights)(const sfl_weights *weights, const sfl_packed *points, sfl_query *query);
@@ -26,10 +25,13 @@ typedef struct {
                     sfl_key *keys);
 
     /* The largest of a scan's keys that is under `key`; SFL_NO_KEY if there is none. */
-    sfl_key (*next_key)(const sfl_key *keys, size_t blocks, sfl_key key);
+    sfl_key (*next_key)(const sfl_key *keys, sfl_span span, sfl_key key);
 
-    /* The exact score of one codeword's rows for one lane of the weights. */
-    float (*score)(const sfl_weights *weights, int lane, const sfl_cf *rows);
+    /* The log-likelihood of a codeword in one lane of the weights: exactly, from its rows, or
+     * nearly, from the 8-bit copy of them in a slot. */
+    float (*score_rows)(const sfl_weights *weights, int lane, const sfl_cf *rows);
+    float (*score_slot)(const sfl_weights *weights, int lane, const sfl_packed *points,
+                        uint32_t slot);
 
     /* Decodes a whole batch of a baseline. Either output may be NULL. */
     void (*decode_baseline)(const sfl_baseline_plan *plan, const sfl_observations *seen,

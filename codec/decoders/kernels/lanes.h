@@ -13,6 +13,14 @@ typedef uint32_t uints __attribute__((vector_size(4 * WIDTH)));
 /* For a function whose callers pass constant sizes, so that its loops unroll into registers. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
+/* For the general form of such a function, whose large frame would slow the special one. */
+#define APART static __attribute__((noinline))
+
+/* The shape of the named lattice codes, which is worth code of its own. */
+#define NAMED_T 4
+#define NAMED_NT 2
+#define NAMED_GROUPS 4 /* of linear features, and of quadratic ones */
+
 /* `b` if either is NaN. */
 static inline floats larger(floats a, floats b);
 static inline floats smaller(floats a, floats b);

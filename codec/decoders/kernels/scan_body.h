@@ -5,9 +5,6 @@
 #include "codec/decoders/kernels/lanes.h"
 #include "codec/decoders/table/packed.h"
 
-/* Groups in each part of the named codes, which have T = 4 and nt = 2. */
-#define NAMED_GROUPS 4
-
 SPECIALISED uints add_part(uints sum, const uint32_t *features, const uints *weights, int groups)
 {
     for (int group = 0; group < groups; group++) {
@@ -29,13 +26,14 @@ SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const s
     for (int group = 0; group < quadratic_groups; group++) {
         weights[linear_groups + group] = all_uints(query->quadratic[group][lane]);
     }
-    const uint32_t *linear = points->linear.blocks + (size_t)span.first * linear_groups * SFL_LANES;
+    const uint32_t *linear =
+        points->linear.blocks + (size_t)span.first / SFL_LANES * linear_groups * SFL_LANES;
     const uint32_t *quadratic =
-        points->quadratic.blocks + (size_t)span.first * quadratic_groups * SFL_LANES;
+        points->quadratic.blocks + (size_t)span.first / SFL_LANES * quadratic_groups * SFL_LANES;
     const uints start = all_uints(query->start[lane]);
     uints slots = load_uints(counting);
     uints top = all_uints(SFL_NO_KEY);
-    for (uint32_t block = 0; block < span.blocks; block++) {
+    for (uint32_t block = 0; block < sfl_span_blocks(span); block++) {
         for (int at = 0; at < SFL_LANES; at += WIDTH) {
             uints sum = add_part(start, linear + at, weights, linear_groups);
             sum = add_part(sum, quadratic + at, weights + linear_groups, quadratic_groups);
@@ -51,12 +49,12 @@ SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const s
     return largest_lane(top);
 }
 
-static __attribute__((noinline)) sfl_key scan_any(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
-                    sfl_key *keys)
+APART sfl_key scan_any(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
+                       sfl_key *keys)
 {
     uints weights[(SFL_MAX_LINEAR + SFL_MAX_QUADRATIC) / SFL_GROUP_FEATURES];
     return scan_groups(points, span, query, lane, keys, weights, points->linear.groups,
-                       query->uneven[lane] ? points->quadratic.groups : 0);
+                       sfl_query_is_uneven(query, lane) ? points->quadratic.groups : 0);
 }
 
 static sfl_key scan(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
@@ -66,54 +64,21 @@ static sfl_key scan(const sfl_packed *points, sfl_span span, const sfl_query *qu
         return scan_any(points, span, query, lane, keys);
     }
     uints weights[2 * NAMED_GROUPS];
-    if (query->uneven[lane]) {
+    if (sfl_query_is_uneven(query, lane)) {
         return scan_groups(points, span, query, lane, keys, weights, NAMED_GROUPS, NAMED_GROUPS);
     }
     return scan_groups(points, span, query, lane, keys, weights, NAMED_GROUPS, 0);
 }
 
-static sfl_key next_key(const sfl_key *keys, size_t blocks, sfl_key key)
+static sfl_key next_key(const sfl_key *keys, sfl_span span, sfl_key key)
 {
     /* Subtracting `key` wraps the smaller keys round to the top, in their order. */
     uints top = {0};
-    for (size_t at = 0; at < blocks * SFL_LANES; at += WIDTH) {
+    for (size_t at = 0; at < (size_t)sfl_span_blocks(span) * SFL_LANES; at += WIDTH) {
         top = larger_uints(top, load_uints(keys + at) - key);
     }
     const sfl_key next = largest_lane(top) + key;
     return next < key ? next : SFL_NO_KEY;
-}
-
-SPECIALISED float score_shape(const sfl_weights *weights, int lane, const sfl_cf *rows, int T,
-                              int nt)
-{
-    const float *linear = &weights->linear[0][lane];
-    const float *quadratic = &weights->quadratic[0][lane];
-    float total = 0;
-    for (const sfl_cf *x = rows; x < rows + T * nt; x += nt) {
-        float own = 0;
-        float cross = 0;
-        for (int j = 0; j < nt; j++, linear += 2 * SFL_LANES, quadratic += SFL_LANES) {
-            own += crealf(x[j]) * (linear[0] + crealf(x[j]) * quadratic[0]) +
-                   cimagf(x[j]) * (linear[SFL_LANES] + cimagf(x[j]) * quadratic[0]);
-        }
-        for (int i = 0; i < nt; i++) {
-            for (int j = i + 1; j < nt; j++, quadratic += 2 * SFL_LANES) {
-                const float re = crealf(x[i]) * crealf(x[j]) + cimagf(x[i]) * cimagf(x[j]);
-                const float im = crealf(x[i]) * cimagf(x[j]) - cimagf(x[i]) * crealf(x[j]);
-                cross += re * quadratic[0] + im * quadratic[SFL_LANES];
-            }
-        }
-        total += own + 2 * cross;
-    }
-    return total;
-}
-
-static float score(const sfl_weights *weights, int lane, const sfl_cf *rows)
-{
-    if (weights->T == 4 && weights->nt == 2) {
-        return score_shape(weights, lane, rows, 4, 2);
-    }
-    return score_shape(weights, lane, rows, weights->T, weights->nt);
 }
 
 #endif

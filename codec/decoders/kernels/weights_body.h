@@ -1,35 +1,16 @@
-/* Makes the weights of table/weights.h: a received codeword in each lane. */
+/* Makes the weights and the estimate of table/weights.h: a received codeword in each lane. */
 #ifndef SFL_CODEC_DECODERS_KERNELS_WEIGHTS_BODY_H
 #define SFL_CODEC_DECODERS_KERNELS_WEIGHTS_BODY_H
 
 #include "codec/decoders/kernels/lanes.h"
-#include "codec/decoders/table/packed.h"
+#include "codec/decoders/table/weights.h"
 
-/* Blurring subtracts numbers as large as the trace of G, and must be right to a tenth of a nat. */
+/* The peak is about as large as the trace of G, and must be right to a tenth of a nat. */
 #define LARGEST_TRACE 2e5F
-
-/* Quadratic weights are not scanned if they move no score by more than this part of its range. */
-#define NEGLIGIBLE_UNEVENNESS 0.03F
 
 typedef struct {
     floats re, im;
 } complexes;
-
-/* Subtracts their mean over the rows from quadratic weights that hold -G_t. */
-SPECIALISED void centre_quadratic(sfl_weights *weights, int lane, int T, int nt)
-{
-    for (int entry = 0; entry < nt * nt; entry++) {
-        floats mean = {0};
-        for (int t = 0; t < T; t++) {
-            mean -= load(&weights->quadratic[t * nt * nt + entry][lane]) * (1 / (float)T);
-        }
-        store(&weights->mean_G[entry][lane], mean);
-        for (int t = 0; t < T; t++) {
-            float *weight = &weights->quadratic[t * nt * nt + entry][lane];
-            store(weight, load(weight) + mean);
-        }
-    }
-}
 
 SPECIALISED void weigh_shape(const sfl_cf *spreading, int K, const sfl_observations *seen,
                              size_t first, sfl_weights *weights, int T, int nt)
@@ -58,7 +39,6 @@ SPECIALISED void weigh_shape(const sfl_cf *spreading, int K, const sfl_observati
                 store(&weights->quadratic[t * nt * nt + n][lane], usable(-G[n]));
             }
         }
-        centre_quadratic(weights, lane, T, nt);
     }
 }
 
@@ -69,8 +49,9 @@ static void weigh(const sfl_code *code, const sfl_observations *seen, size_t fir
     const sfl_cf *spreading = sfl_code_spreading(code);
     weights->T = info->T;
     weights->nt = info->nt;
-    if (info->T == 4 && info->nt == 2) {
-        weigh_shape(spreading, info->K, seen, first, weights, 4, 2);
+    weights->linear_only = false;
+    if (info->T == NAMED_T && info->nt == NAMED_NT) {
+        weigh_shape(spreading, info->K, seen, first, weights, NAMED_T, NAMED_NT);
     } else {
         weigh_shape(spreading, info->K, seen, first, weights, info->T, info->nt);
     }
@@ -124,8 +105,7 @@ SPECIALISED void border_row(bordered matrix, const sfl_weights *weights, int lan
 {
     floats G[SFL_MAX_NT * SFL_MAX_NT];
     for (int n = 0; n < nt * nt; n++) {
-        G[n] = load(&weights->mean_G[n][lane]) - load(&weights->quadratic[t * nt * nt + n][lane]);
-        G[n] *= gain * variance;
+        G[n] = load(&weights->quadratic[t * nt * nt + n][lane]) * (gain * -variance);
     }
     for (int i = 0, n = nt; i < nt; i++) {
         matrix[i][i] = (complexes){1 + G[i], all(0)};
@@ -138,151 +118,60 @@ SPECIALISED void border_row(bordered matrix, const sfl_weights *weights, int lan
     matrix[nt][nt] = (complexes){all(0), all(0)};
 }
 
-/* With s the variance and A = I + s G, averaging over the cloud replaces z by z A^-1 and G by
- * (I - A^-1) / s. The identity in that is the same for every centre, and is left to the totals. */
-SPECIALISED void store_blurred_row(bordered swept, sfl_cloud cloud, sfl_weights *blurred, int lane,
-                                   int t, int nt)
+SPECIALISED floats mean_trace(const sfl_weights *weights, int lane, int T, int nt)
 {
-    const float scale = cloud.shrink * cloud.shrink / cloud.variance;
-    float(*linear)[SFL_LANES] = &blurred->linear[t * 2 * nt];
-    float(*quadratic)[SFL_LANES] = &blurred->quadratic[t * nt * nt];
-    for (int i = 0, n = nt; i < nt; i++) {
-        store(&linear[2 * i][lane], usable(2 * cloud.shrink * swept[nt][i].re));
-        store(&linear[2 * i + 1][lane], usable(2 * cloud.shrink * swept[nt][i].im));
-        store(&quadratic[i][lane], usable(-scale * swept[i][i].re));
-        for (int j = i + 1; j < nt; j++, n += 2) {
-            store(&quadratic[n][lane], usable(-scale * swept[j][i].re));
-            store(&quadratic[n + 1][lane], usable(scale * swept[j][i].im));
+    floats sum = {0};
+    for (int t = 0; t < T; t++) {
+        for (int j = 0; j < nt; j++) {
+            sum -= load(&weights->quadratic[t * nt * nt + j][lane]);
         }
     }
+    return sum * (1 / (float)T);
 }
 
-SPECIALISED floats trace_of_mean(const sfl_weights *weights, int lane, int nt)
+SPECIALISED void equalise_shape(const sfl_weights *weights, float variance, sfl_estimate *estimate,
+                                int T, int nt)
 {
-    floats trace = {0};
-    for (int j = 0; j < nt; j++) {
-        trace += load(&weights->mean_G[j][lane]);
-    }
-    return trace;
-}
-
-SPECIALISED void blur_shape(const sfl_weights *weights, sfl_cloud cloud, sfl_weights *blurred,
-                            sfl_blur_totals *totals, int T, int nt)
-{
-    const float prior = (float)nt / cloud.variance; /* |x|^2 / s */
     for (int lane = 0; lane < SFL_LANES; lane += WIDTH) {
-        const floats trace = trace_of_mean(weights, lane, nt);
-        const floats gain = LARGEST_TRACE / larger(trace, all(LARGEST_TRACE));
-        floats peak = prior + gain * trace;
+        const floats strength = mean_trace(weights, lane, T, nt);
+        const floats gain = LARGEST_TRACE / larger(strength, all(LARGEST_TRACE));
+        /* The likelihood less |x|^2 / s peaks at s z A^-1 z', and |x|^2 is always nt. */
+        floats peak = all((float)nt / variance);
         floats log_det = {0};
+        floats energy = {0};
+        floats doubt = {0};
         for (int t = 0; t < T; t++) {
             bordered matrix;
-            border_row(matrix, weights, lane, t, nt, gain, cloud.variance);
+            border_row(matrix, weights, lane, t, nt, gain, variance);
             log_det += rough_log(sweep(matrix, nt));
-            peak -= cloud.variance * matrix[nt][nt].re;
-            store_blurred_row(matrix, cloud, blurred, lane, t, nt);
+            peak -= variance * matrix[nt][nt].re;
+            for (int j = 0; j < nt; j++) {
+                const floats re = usable(variance * matrix[nt][j].re);
+                const floats im = usable(variance * matrix[nt][j].im);
+                store(&estimate->weights.linear[2 * (t * nt + j)][lane], 2 * re);
+                store(&estimate->weights.linear[2 * (t * nt + j) + 1][lane], 2 * im);
+                energy += re * re + im * im;
+                doubt -= matrix[j][j].re;
+            }
         }
-        centre_quadratic(blurred, lane, T, nt);
-        store(&totals->gain[lane], gain);
-        store(&totals->peak[lane], peak);
-        store(&totals->log_det[lane], log_det);
-        store(&totals->centre_offset[lane],
-              -trace_of_mean(blurred, lane, nt) - (1 + cloud.shrink * cloud.shrink) * prior);
+        store(&estimate->energy[lane], energy);
+        store(&estimate->gain[lane], gain);
+        store(&estimate->peak[lane], peak);
+        store(&estimate->log_det[lane], log_det);
+        store(&estimate->doubt[lane], doubt * (1 / (float)(T * nt)));
+        store(&estimate->strength[lane], strength);
     }
 }
 
-static void blur(const sfl_weights *weights, sfl_cloud cloud, sfl_weights *blurred,
-                 sfl_blur_totals *totals)
+static void equalise(const sfl_weights *weights, float variance, sfl_estimate *estimate)
 {
-    blurred->T = weights->T;
-    blurred->nt = weights->nt;
-    if (weights->T == 4 && weights->nt == 2) {
-        blur_shape(weights, cloud, blurred, totals, 4, 2);
+    estimate->weights.T = weights->T;
+    estimate->weights.nt = weights->nt;
+    estimate->weights.linear_only = true;
+    if (weights->T == NAMED_T && weights->nt == NAMED_NT) {
+        equalise_shape(weights, variance, estimate, NAMED_T, NAMED_NT);
     } else {
-        blur_shape(weights, cloud, blurred, totals, weights->T, weights->nt);
-    }
-}
-
-/* Returns the norm of one part's weights, and raises `peak` to the largest of them. */
-SPECIALISED floats measure_part(const float *weights, int features, floats *peak)
-{
-    floats energy = {0};
-    for (int f = 0; f < features; f++) {
-        const floats weight = load(weights + f * SFL_LANES);
-        energy += weight * weight;
-        *peak = larger(*peak, magnitude(weight));
-    }
-    return square_root(energy);
-}
-
-/* Rounds scale * weights into `groups`, and adds them to `sum`. Returns the norm of the errors. */
-SPECIALISED floats round_part(const float *weights, int features, floats scale, uint32_t *groups,
-                              floats *sum)
-{
-    /* Adding this leaves a small number's nearest integer in the low bits of the float. */
-    const float rounder = 0x1.8p23F;
-    floats errors = {0};
-    for (int first = 0; first < features; first += SFL_GROUP_FEATURES, groups += SFL_LANES) {
-        uints group = {0};
-        for (int n = 0; n < SFL_GROUP_FEATURES && first + n < features; n++) {
-            const floats level = scale * load(weights + (first + n) * SFL_LANES);
-            const floats shifted = level + rounder;
-            const floats rounded = shifted - rounder;
-            group |= ((uints)shifted & 0xff) << (8 * n);
-            errors += (level - rounded) * (level - rounded);
-            *sum += rounded;
-        }
-        store_uints(groups, group);
-    }
-    return square_root(errors);
-}
-
-/* How far weights of this norm, rounded with errors of this norm, can move a part's score. */
-static inline floats slack_of(const sfl_packed_part *part, floats norm, floats errors)
-{
-    return (norm + errors) * part->worst_rounding + errors * part->longest;
-}
-
-SPECIALISED void round_shape(const sfl_weights *weights, const sfl_packed *points, sfl_query *query,
-                             int linear_features, int quadratic_features)
-{
-    for (int lane = 0; lane < SFL_LANES; lane += WIDTH) {
-        const float *linear = &weights->linear[0][lane];
-        const float *quadratic = &weights->quadratic[0][lane];
-        floats peak = all(1 / LARGEST_INPUT);
-        const floats linear_norm = measure_part(linear, linear_features, &peak);
-        const floats quadratic_norm = measure_part(quadratic, quadratic_features, &peak);
-        const floats step = peak * (1 / points->weight_limit);
-        const floats scale = 1 / step;
-
-        floats sum = {0};
-        floats errors = round_part(linear, linear_features, scale, &query->linear[0][lane], &sum);
-        const floats slack = slack_of(&points->linear, linear_norm, step * errors);
-
-        floats quadratic_slack = quadratic_norm * points->quadratic.longest;
-        const ints uneven =
-            quadratic_slack > NEGLIGIBLE_UNEVENNESS * points->linear.longest * linear_norm;
-        if (largest_lane((uints)uneven)) {
-            errors = round_part(quadratic, quadratic_features, choose(uneven, scale, all(0)),
-                                &query->quadratic[0][lane], &sum);
-            quadratic_slack =
-                choose(uneven, slack_of(&points->quadratic, quadratic_norm, step * errors),
-                       quadratic_slack);
-        }
-        store(&query->unit[lane], step * (1.0F / SFL_FEATURE_ONE));
-        store(&query->slack[lane], slack + quadratic_slack);
-        store_uints(&query->uneven[lane], (uints)uneven);
-        store_uints(&query->start[lane],
-                    (uints) __builtin_convertvector(SFL_KEY_ZERO - SFL_FEATURE_ZERO * sum, ints));
-    }
-}
-
-static void round_weights(const sfl_weights *weights, const sfl_packed *points, sfl_query *query)
-{
-    if (weights->T == 4 && weights->nt == 2) {
-        round_shape(weights, points, query, 16, 16);
-    } else {
-        round_shape(weights, points, query, points->linear.features, points->quadratic.features);
+        equalise_shape(weights, variance, estimate, weights->T, weights->nt);
     }
 }
 

@@ -15,13 +15,14 @@ typedef struct {
     uint32_t *order; /* the index of the codeword in each slot, or SFL_EMPTY_SLOT */
     size_t cell_count;
     sfl_span *cells;
-    uint32_t widest_blocks; /* of any cell */
+    uint32_t widest_slots; /* of any cell, with its padding */
 } sfl_book;
 
 /* SFL_LANES received codewords, ready to be searched for. */
 typedef struct {
     sfl_weights weights;
     sfl_query query;
+    sfl_key keys[SFL_SPAN_SLOTS]; /* of the last visit */
 } sfl_book_batch;
 
 /* Refuses a code that has no table, in the name of the decoder `kind`. */
@@ -33,39 +34,51 @@ sfl_status sfl_book_init(sfl_book *book, const sfl_code *code, const uint16_t *c
                          size_t cell_count, sfl_error *error);
 void sfl_book_free(sfl_book *book);
 
-static inline void sfl_book_prepare(const sfl_book *book, const sfl_observations *seen,
-                                    size_t first, sfl_book_batch *batch)
+/* The least squared distance between two codewords that share a cell. */
+sfl_status sfl_book_spacing(const sfl_book *book, float *squared_distance, sfl_error *error);
+
+static inline const sfl_cf *sfl_book_rows(const sfl_book *book, uint32_t slot)
 {
-    book->kernels->weigh(book->code, seen, first, &batch->weights);
-    book->kernels->round_weights(&batch->weights, &book->words, &batch->query);
+    return book->table + book->order[slot] * book->word_entries;
 }
 
-static inline uint32_t sfl_book_index(const sfl_book *book, sfl_span cell, sfl_key key)
-{
-    return book->order[(size_t)cell.first * SFL_LANES + sfl_key_slot(key)];
-}
-
-static inline const sfl_cf *sfl_book_rows(const sfl_book *book, uint32_t index)
-{
-    return book->table + index * book->word_entries;
-}
-
-/* After a scan of `cell` gave `keys` and their largest, `key`: scores exactly each codeword that,
- * for all that rounding may have hidden, could get into the list. */
+/* After a scan of `cell` gave `keys` and their largest, `key`: scores again each codeword that, for
+ * all that rounding may have hidden, could get into the list. The list holds slots.
+ *
+ * An exact score has to wait for the code's table, which is too large for the cache. */
 static inline void sfl_book_sift(const sfl_book *book, const sfl_book_batch *batch, int lane,
-                                 sfl_span cell, const sfl_key *keys, sfl_key key,
+                                 sfl_span cell, const sfl_key *keys, sfl_key key, bool exact,
                                  sfl_shortlist *list)
 {
+    const sfl_decoder_kernels *kernels = book->kernels;
     const sfl_query *query = &batch->query;
-    while (key != SFL_NO_KEY &&
-           sfl_key_score(query, lane, key) + query->slack[lane] > list->floor) {
-        const uint32_t index = sfl_book_index(book, cell, key);
-        if (index != SFL_EMPTY_SLOT) {
-            const sfl_cf *rows = sfl_book_rows(book, index);
-            sfl_shortlist_offer(list, index, book->kernels->score(&batch->weights, lane, rows));
+    while (sfl_key_may_beat(query, lane, key, list->floor)) {
+        if (sfl_key_place(key) < cell.slots) {
+            const uint32_t slot = cell.first + sfl_key_place(key);
+            const float score =
+                exact ? kernels->score_rows(&batch->weights, lane, sfl_book_rows(book, slot))
+                      : kernels->score_slot(&batch->weights, lane, &book->words, slot);
+            sfl_shortlist_offer(list, slot, score);
         }
-        key = book->kernels->next_key(keys, cell.blocks, key);
+        key = kernels->next_key(keys, cell, key);
     }
 }
+
+/* Scans a cell and sifts it exactly. */
+static inline void sfl_book_visit(const sfl_book *book, sfl_book_batch *batch, int lane,
+                                  sfl_span cell, sfl_shortlist *list)
+{
+    const sfl_key top = book->kernels->scan(&book->words, cell, &batch->query, lane, batch->keys);
+    sfl_book_sift(book, batch, lane, cell, batch->keys, top, true, list);
+}
+
+/* sfl_shortlist_winner and sfl_shortlist_finish for a list of slots. */
+static inline sfl_decision sfl_book_winner(const sfl_book *book, const sfl_shortlist *list)
+{
+    const sfl_decision winner = sfl_shortlist_winner(list);
+    return (sfl_decision){list->count ? book->order[winner.index] : 0, winner.margin};
+}
+
+size_t sfl_book_finish_list(const sfl_book *book, sfl_shortlist *list);
 
 #endif

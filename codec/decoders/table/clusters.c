@@ -15,7 +15,6 @@
 #define ROUNDS 4
 #define SAMPLES_PER_CELL 32
 
-#define SPREAD 1.0F
 #define POLAR_STEPS 12
 
 typedef struct {
@@ -66,9 +65,9 @@ static void orthonormalise(sfl_cf *x, int T, int nt)
 static bool pack_centres(sfl_clusters *clusters, workspace *work)
 {
     sfl_packed_free(&clusters->centres);
-    clusters->span = (sfl_span){0, (uint32_t)(clusters->count / SFL_LANES)};
+    clusters->span = (sfl_span){0, (uint32_t)clusters->count};
     return sfl_packed_init(&clusters->centres, work->info, work->centres, work->order,
-                           clusters->span.blocks);
+                           clusters->count / SFL_LANES);
 }
 
 /* Puts up to SFL_LANES codewords in the nearest cells that have room. Returns the sum of their
@@ -76,11 +75,7 @@ static bool pack_centres(sfl_clusters *clusters, workspace *work)
 static float assign(sfl_clusters *clusters, workspace *work, const size_t *indices, int count)
 {
     for (int lane = 0; lane < count; lane++) {
-        const sfl_cf *word = work->table + indices[lane] * work->entries;
-        for (size_t n = 0; n < work->entries; n++) {
-            work->weights.linear[2 * n][lane] = crealf(word[n]);
-            work->weights.linear[2 * n + 1][lane] = cimagf(word[n]);
-        }
+        sfl_weights_set_word(&work->weights, lane, work->table + indices[lane] * work->entries);
     }
     /* The kernels may round a weight differently, so this one is always the plain one. */
     sfl_decoder_kernels_plain.round_weights(&work->weights, &clusters->centres, &work->query);
@@ -89,12 +84,12 @@ static float assign(sfl_clusters *clusters, workspace *work, const size_t *indic
     for (int lane = 0; lane < count; lane++) {
         sfl_key key =
             work->kernels->scan(&clusters->centres, clusters->span, &work->query, lane, work->keys);
-        while (work->members[sfl_key_slot(key)] == SFL_SPAN_SLOTS) {
-            key = work->kernels->next_key(work->keys, clusters->span.blocks, key);
+        while (work->members[sfl_key_place(key)] == SFL_SPAN_SLOTS) {
+            key = work->kernels->next_key(work->keys, clusters->span, key);
         }
-        clusters->cell_of[indices[lane]] = (uint16_t)sfl_key_slot(key);
-        work->members[sfl_key_slot(key)]++;
-        closeness += sfl_key_score(&work->query, lane, key);
+        clusters->cell_of[indices[lane]] = (uint16_t)sfl_key_place(key);
+        work->members[sfl_key_place(key)]++;
+        closeness += sfl_key_score(&work->query, lane, key) / 2;
     }
     return closeness;
 }
@@ -143,7 +138,7 @@ static void assign_all(sfl_clusters *clusters, workspace *work)
         closeness += assign(clusters, work, indices, (int)SFL_MIN(size - first, SFL_LANES));
     }
     const float shrink = (float)(closeness / (double)size / work->info->nt);
-    clusters->cloud = (sfl_cloud){shrink, SPREAD * (1 - shrink * shrink) / (float)work->info->T};
+    clusters->cloud = (sfl_cloud){shrink, (1 - shrink * shrink) / (float)work->info->T};
 }
 
 static bool run_k_means(sfl_clusters *clusters, workspace *work)
@@ -183,8 +178,7 @@ sfl_status sfl_clusters_init(sfl_clusters *clusters, const sfl_code *code, sfl_e
     sfl_cf *points = sfl_alloc(2 * count * entries, sizeof *points);
     bool done = clusters->cell_of && work && points;
     if (done) {
-        work->weights.T = info->T;
-        work->weights.nt = info->nt;
+        sfl_weights_for_words(&work->weights, info);
         work->kernels = SFL_PICK_KERNEL(sfl_decoder_kernels);
         work->info = info;
         work->table = sfl_code_table(code);

@@ -5,6 +5,12 @@
 
 #include "codec/decoders/table/packed.h"
 
+/* The codewords of a cell, taken as a Gaussian cloud. */
+typedef struct {
+    float shrink;   /* their mean is this times the cell's centre */
+    float variance; /* of each complex entry */
+} sfl_cloud;
+
 typedef struct {
     size_t count;       /* at most SFL_SPAN_SLOTS */
     sfl_packed centres; /* one span, in the order of the cells; they have orthonormal columns */

@@ -10,7 +10,8 @@
 
 typedef struct {
     sfl_book_batch batch;
-    alignas(SFL_ALIGNMENT) sfl_key keys[SFL_SPAN_SLOTS];
+    /* A cell's best rounded score, with the cell's number as its place. */
+    sfl_key cell_keys[SFL_LANES][SFL_SPAN_SLOTS + SFL_LANES];
 } ml_scratch;
 
 _Static_assert(sizeof(ml_scratch) <= SFL_DECODER_SCRATCH_BYTES, "the scratch memory must fit");
@@ -46,18 +47,39 @@ static sfl_status create(void **state, const sfl_code *code, sfl_error *error)
     return SFL_OK;
 }
 
-/* Fills a list for each of the lanes from `first_lane` on. */
-static void search(const sfl_book *book, ml_scratch *work, int first_lane, int lanes,
-                   sfl_shortlist *lists)
+/* For the lanes from `first_lane` on, finds the best rounded score in every cell. */
+static void survey(const sfl_book *book, ml_scratch *work, int first_lane, int lanes)
 {
-    for (const sfl_span *cell = book->cells; cell < book->cells + book->cell_count; cell++) {
-        for (int n = 0; n < lanes; n++) {
-            const int lane = first_lane + n;
-            const sfl_key top =
-                book->kernels->scan(&book->words, *cell, &work->batch.query, lane, work->keys);
-            sfl_book_sift(book, &work->batch, lane, *cell, work->keys, top, &lists[n]);
+    for (uint32_t cell = 0; cell < sfl_round_up(book->cell_count, SFL_LANES); cell++) {
+        for (int lane = first_lane; lane < first_lane + lanes; lane++) {
+            sfl_key key = SFL_NO_KEY;
+            if (cell < book->cell_count) {
+                key = book->kernels->scan(&book->words, book->cells[cell], &work->batch.query, lane,
+                                          work->batch.keys);
+                key += cell - sfl_key_place(key);
+            }
+            work->cell_keys[lane][cell] = key;
         }
     }
+}
+
+/* Goes back to the cells that matter, best first, so that few codewords need an exact score. */
+static void revisit(const sfl_book *book, ml_scratch *work, int lane, sfl_shortlist *list)
+{
+    const sfl_query *query = &work->batch.query;
+    const sfl_span all_cells = {0, (uint32_t)book->cell_count};
+    sfl_key key = book->kernels->next_key(work->cell_keys[lane], all_cells, UINT32_MAX);
+    while (sfl_key_may_beat(query, lane, key, list->floor)) {
+        sfl_book_visit(book, &work->batch, lane, book->cells[sfl_key_place(key)], list);
+        key = book->kernels->next_key(work->cell_keys[lane], all_cells, key);
+    }
+}
+
+static void prepare(const sfl_book *book, const sfl_observations *seen, size_t first,
+                    sfl_book_batch *batch)
+{
+    book->kernels->weigh(book->code, seen, first, &batch->weights);
+    book->kernels->round_weights(&batch->weights, &book->words, &batch->query);
 }
 
 static void decode(const void *book, const sfl_observations *seen, void *scratch,
@@ -66,15 +88,13 @@ static void decode(const void *book, const sfl_observations *seen, void *scratch
     ml_scratch *work = scratch;
     for (size_t first = 0; first < seen->count; first += SFL_LANES) {
         const int lanes = (int)SFL_MIN(seen->count - first, SFL_LANES);
-        sfl_decision best[SFL_LANES][2];
-        sfl_shortlist lists[SFL_LANES];
+        prepare(book, seen, first, &work->batch);
+        survey(book, work, 0, lanes);
         for (int lane = 0; lane < lanes; lane++) {
-            lists[lane] = sfl_shortlist_begin(best[lane], 2, INFINITY);
-        }
-        sfl_book_prepare(book, seen, first, &work->batch);
-        search(book, work, 0, lanes, lists);
-        for (int lane = 0; lane < lanes; lane++) {
-            decisions[first + lane] = sfl_shortlist_winner(&lists[lane]);
+            sfl_decision best[2];
+            sfl_shortlist shortlist = sfl_shortlist_begin(best, 2, INFINITY);
+            revisit(book, work, lane, &shortlist);
+            decisions[first + lane] = sfl_book_winner(book, &shortlist);
         }
     }
 }
@@ -83,11 +103,12 @@ static size_t list(const void *book, const sfl_observations *seen, size_t which,
                    sfl_decision *candidates, size_t most)
 {
     ml_scratch *work = scratch;
-    const size_t lane = which % SFL_LANES;
+    const int lane = (int)(which % SFL_LANES);
     sfl_shortlist shortlist = sfl_shortlist_begin(candidates, most, INFINITY);
-    sfl_book_prepare(book, seen, which - lane, &work->batch);
-    search(book, work, (int)lane, 1, &shortlist);
-    return sfl_shortlist_finish(&shortlist);
+    prepare(book, seen, which - lane, &work->batch);
+    survey(book, work, lane, 1);
+    revisit(book, work, lane, &shortlist);
+    return sfl_book_finish_list(book, &shortlist);
 }
 
 const sfl_decoder_method sfl_ml_method = {create, destroy, decode, list, NULL};

@@ -1,7 +1,6 @@
 #include "codec/decoders/table/packed.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* Two products of a feature and a weight must fit 16 bits. */
 #define LARGEST_WEIGHT 63
@@ -79,10 +78,13 @@ static sfl_packed_part empty_part(int features, size_t blocks)
     };
 }
 
-/* The largest rounded score if every weight is 1, by the Cauchy-Schwarz inequality. */
-static float reach(const sfl_packed_part *part)
+/* The largest weight for which, by the Cauchy-Schwarz inequality, every score fits a key. */
+static float weight_limit(const sfl_packed *packed, int nt)
 {
-    return sqrtf((float)part->features) * (part->longest + part->worst_rounding) * SFL_FEATURE_ONE;
+    const float features = (float)(packed->linear.features + packed->quadratic.features);
+    /* The linear features have squared norm nt, and the quadratic ones at most 2 nt. */
+    const float longest = SFL_FEATURE_ONE * sqrtf(3 * (float)nt) + sqrtf(features) / 2;
+    return SFL_MIN(SFL_KEY_ZERO / (longest * sqrtf(features)) - 1, LARGEST_WEIGHT);
 }
 
 bool sfl_packed_init(sfl_packed *packed, const sfl_code_info *info, const sfl_cf *points,
@@ -99,9 +101,7 @@ bool sfl_packed_init(sfl_packed *packed, const sfl_code_info *info, const sfl_cf
         pack_block(&packed->quadratic, block, features->quadratic);
     }
     free(features);
-
-    const float fitting = SFL_KEY_ZERO / (reach(&packed->linear) + reach(&packed->quadratic)) - 1;
-    packed->weight_limit = SFL_MIN(fitting, LARGEST_WEIGHT);
+    packed->weight_limit = weight_limit(packed, info->nt);
     return allocated;
 }
 
