@@ -13,6 +13,8 @@
  * magnitude, of infinity and of NaN compare above it. */
 #define LARGEST_VALID_BITS 0x53800000
 #define MAGNITUDE_MASK 0x7fffffff
+/* Of both floats in a sample. */
+#define TOP_EXPONENT_BITS 0x4000000040000000U
 
 static const struct {
     const char *name;
@@ -170,21 +172,28 @@ static void to_floats(const sfl_datatype *type, const uint8_t *bytes, size_t cou
     }
 }
 
-/* Two channels have a loop of their own because a constant stride vectorises. */
-static void pick_channel(const uint8_t *restrict first, size_t channels, size_t count,
-                         sfl_cf *restrict out)
+/* Copies every `channels`th sample, and returns all their bits ORed together. */
+static inline uint64_t copy_strided(const uint8_t *restrict first, size_t channels, size_t count,
+                                    sfl_cf *restrict out)
 {
-    if (channels == 1) {
-        memcpy(out, first, count * sizeof *out);
-    } else if (channels == 2) {
-        for (size_t i = 0; i < count; i++) {
-            memcpy(&out[i], first + 2 * i * sizeof *out, sizeof *out);
-        }
-    } else {
-        for (size_t i = 0; i < count; i++) {
-            memcpy(&out[i], first + channels * i * sizeof *out, sizeof *out);
-        }
+    uint64_t seen = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        uint64_t bits;
+        memcpy(&bits, first + channels * i * sizeof bits, sizeof bits);
+        memcpy(&out[i], &bits, sizeof bits);
+        seen |= bits;
     }
+    return seen;
+}
+
+/* Returns whether every component is below 2, and so valid. A constant stride vectorises. */
+static bool pick_channel(const uint8_t *first, size_t channels, size_t count, sfl_cf *out)
+{
+    const uint64_t seen = channels == 1   ? copy_strided(first, 1, count, out)
+                          : channels == 2 ? copy_strided(first, 2, count, out)
+                                          : copy_strided(first, channels, count, out);
+    return (seen & TOP_EXPONENT_BITS) == 0;
 }
 
 /* Negative if any of the floats is invalid. It has no branch, so that it vectorises. */
@@ -217,7 +226,6 @@ static size_t zero_invalid(sfl_cf *samples, size_t count)
 size_t sfl_datatype_decode(const sfl_datatype *type, const uint8_t *bytes, size_t channels,
                            size_t count, sfl_cf *const *out)
 {
-    const bool is_float = type->component == SFL_F32 || type->component == SFL_F64;
     const bool is_native = type->component == SFL_F32 && is_host_order(type);
     const size_t piece_instants = PIECE / (2 * channels);
     size_t invalid = 0;
@@ -230,9 +238,9 @@ size_t sfl_datatype_decode(const sfl_datatype *type, const uint8_t *bytes, size_
             samples = (const uint8_t *)converted;
         }
         for (size_t c = 0; c < channels; c++) {
-            if (out[c]) {
-                pick_channel(samples + c * sizeof(sfl_cf), channels, instants, out[c] + done);
-                invalid += is_float ? zero_invalid(out[c] + done, instants) : 0;
+            if (out[c] &&
+                !pick_channel(samples + c * sizeof(sfl_cf), channels, instants, out[c] + done)) {
+                invalid += zero_invalid(out[c] + done, instants);
             }
         }
     }

@@ -24,6 +24,7 @@
 /* A file is not copied at its close to save less than this part of it. */
 #define WORTHWHILE_SAVING 0.001
 
+static const char before_lists[] = ",\n  \"captures\": [";
 static const char between_lists[] = "\n  ],\n  \"annotations\": [";
 static const char closing[] = "\n  ]\n}\n";
 
@@ -147,28 +148,27 @@ static sfl_status move_closing(sfl_metadata_file *file, int64_t to, sfl_error *e
     return write_spaces(&file->target, from, from + length, error);
 }
 
-static sfl_status write_outline(sfl_metadata_file *file, const char *path, const char *global,
+static sfl_status write_outline(sfl_metadata_file *file, const char *path, const char *head,
                                 sfl_error *error)
 {
     SFL_TRY(sfl_target_open(&file->target, path, error));
-    const char *const parts[] = {"{\n  \"global\": ", global, ",\n  \"captures\": ["};
-    for (size_t i = 0; i < SFL_LENGTH(parts); i++) {
-        SFL_TRY(write_text(&file->target, parts[i], file->captures.begin, error));
-        file->captures.begin += (int64_t)strlen(parts[i]);
-    }
+    const int64_t open_length = (int64_t)(strlen(head) - strlen("\n}"));
+    SFL_TRY(sfl_target_write(&file->target, head, (size_t)open_length, 0, error));
+    SFL_TRY(write_text(&file->target, before_lists, open_length, error));
+    file->captures.begin = open_length + (int64_t)strlen(before_lists);
     file->captures.end = file->captures.begin;
     lay_out(file, FIRST_ROOM_BYTES);
     return write_punctuation(file, error);
 }
 
-sfl_status sfl_metadata_file_create(sfl_metadata_file **out, const char *path, const char *global,
+sfl_status sfl_metadata_file_create(sfl_metadata_file **out, const char *path, const char *head,
                                     sfl_error *error)
 {
     sfl_metadata_file *file = sfl_alloc(1, sizeof *file);
     if (!file) {
         return sfl_out_of_memory(error);
     }
-    const sfl_status status = write_outline(file, path, global, error);
+    const sfl_status status = write_outline(file, path, head, error);
     if (status != SFL_OK) {
         sfl_error lesser;
         sfl_target_close(&file->target, &lesser);

@@ -10,8 +10,9 @@
 
 typedef struct sfl_metadata_file sfl_metadata_file;
 
-/* `global` and the records below are JSON objects as text. */
-sfl_status sfl_metadata_file_create(sfl_metadata_file **out, const char *path, const char *global,
+/* `head` is the file without its two lists, ending in a line with only the closing brace. Records
+ * are JSON objects as text. */
+sfl_status sfl_metadata_file_create(sfl_metadata_file **out, const char *path, const char *head,
                                     sfl_error *error);
 sfl_status sfl_metadata_file_add_capture(sfl_metadata_file *file, const char *record,
                                          sfl_error *error);

@@ -50,7 +50,7 @@ static json_t *recording_name(const sfl_path *path)
 /* Releases `value`. The caller frees the text, which is NULL if there was no memory. */
 static char *text_of(json_t *value)
 {
-    char *text = value ? json_dumps(value, JSON_INDENT(4)) : NULL;
+    char *text = value ? json_dumps(value, JSON_INDENT(2)) : NULL;
     json_decref(value);
     return text;
 }
@@ -59,7 +59,8 @@ static json_t *describe(const sfl_recording_layout *layout, const sfl_radio_info
                         const char *link_settings)
 {
     /* clang-format off */
-    return json_pack("{s:s, s:f, s:i, s:s, s:s, s:o*, s:o*, s:[{s:s, s:s, s:b}], s:o*}",
+    return json_pack("{s:{s:s, s:f, s:i, s:s, s:s, s:o*, s:o*, s:[{s:s, s:s, s:b}], s:o*}}",
+        "global",
         "core:datatype", layout->datatype.name,
         "core:sample_rate", source->rate_hz,
         "core:num_channels", (int)layout->channels,
@@ -105,11 +106,11 @@ static sfl_status write_collection(const sfl_metadata_writer *writer, sfl_error 
     return status;
 }
 
-static sfl_status create_files(sfl_metadata_writer *writer, const char *global, sfl_error *error)
+static sfl_status create_files(sfl_metadata_writer *writer, const char *head, sfl_error *error)
 {
     for (size_t f = 0; f < writer->layout->count; f++) {
-        SFL_TRY(sfl_metadata_file_create(&writer->files[f], writer->layout->meta[f].text, global,
-                                         error));
+        SFL_TRY(
+            sfl_metadata_file_create(&writer->files[f], writer->layout->meta[f].text, head, error));
     }
     const char *collection = writer->layout->collection.text;
     SFL_TRY(*collection ? sfl_target_open(&writer->collection, collection, error) : SFL_OK);
@@ -128,10 +129,9 @@ sfl_status sfl_metadata_writer_create(sfl_metadata_writer **out, const sfl_recor
                                     .collection.file = -1,
                                     .rate_hz = source->rate_hz,
                                     .freq_hz = source->freq_hz};
-    char *global = text_of(describe(layout, source, link_settings));
-    const sfl_status status =
-        global ? create_files(writer, global, error) : sfl_out_of_memory(error);
-    free(global);
+    char *head = text_of(describe(layout, source, link_settings));
+    const sfl_status status = head ? create_files(writer, head, error) : sfl_out_of_memory(error);
+    free(head);
     if (status != SFL_OK) {
         sfl_error lesser;
         sfl_metadata_writer_close(writer, &lesser);
