@@ -69,9 +69,3 @@ void sfl_settings_destroy(sfl_settings *settings)
         free(settings);
     }
 }
-
-bool sfl_settings_given(const sfl_settings *settings, const char *name)
-{
-    const sfl_option *option = sfl_option_find(name, settings->command);
-    return option && sfl_value_origin(settings, option) >= SFL_FROM_FILE;
-}

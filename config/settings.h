@@ -50,9 +50,6 @@ void sfl_settings_destroy(sfl_settings *settings);
 sfl_status sfl_settings_read_ini(sfl_settings *settings, const char *text, const char *name,
                                  sfl_error *error);
 
-/* Whether a flag or an INI file set this option. */
-bool sfl_settings_given(const sfl_settings *settings, const char *name);
-
 /* The settings that a recording keeps so that it replays without flags, as INI text. The caller
  * frees it; NULL if there is no memory. */
 char *sfl_settings_for_replay(const sfl_settings *settings);
