@@ -20,10 +20,14 @@
 
 /* No recorder writes floats this small, but the bits of small integers look like them. */
 #define ABSURD_SAMPLE 1e-25F
+/* Integers reach one step further down than up. */
+#define NEARLY_PEAK 0.9999F
 /* Below this, a flat top is only coarse rounding. */
 #define LEAST_CLIPPING_DBFS (-30.0)
 /* A few steps of a 16-bit converter. */
 #define SILENT_PEAK_DBFS (-75.0)
+#define BURST_SAMPLES 256
+#define BURST_DB 6.0
 /* Payloads that fail above this were not lost to noise. */
 #define AMPLE_SNR_DB 25.0
 
@@ -65,8 +69,8 @@ static bool no_samples(const sfl_symptoms *seen, sfl_explanation *out)
         return say(out, "the input is too short for a frame: %lld samples",
                    (long long)seen->samples);
     }
-    return say(out, seen->run->is_recording ? "the input is empty: it holds no samples"
-                                            : "no samples came from the radio");
+    return say(out, seen->run->recording ? "the input is empty: it holds no samples"
+                                         : "no samples came from the radio");
 }
 
 static bool not_floats(const sfl_symptoms *seen, sfl_explanation *out)
@@ -106,24 +110,33 @@ static bool unknown_code(const sfl_symptoms *seen, sfl_explanation *out)
                     "the transmitter's --code");
 }
 
-/* Samples at the rail count as clipped, and so does a flat top at any other level. */
+/* The part of the samples that lie at the peak, whatever its level. Clipping flattens both signs,
+ * which a DC offset does not. */
+static double flat_part(const sfl_cf *samples, size_t count, double top_dbfs)
+{
+    const float top = (float)sqrt(sfl_from_db(top_dbfs)) * NEARLY_PEAK;
+    size_t above = 0;
+    size_t below = 0;
+    for (size_t i = 0; i < count; i++) {
+        above += fmaxf(crealf(samples[i]), cimagf(samples[i])) >= top;
+        below += fminf(crealf(samples[i]), cimagf(samples[i])) <= -top;
+    }
+    return fmin(2.0 * (double)SFL_MIN(above, below) / (double)count, 1);
+}
+
 static bool clipping(const sfl_symptoms *seen, sfl_explanation *out)
 {
     for (int a = 0; a < seen->antennas; a++) {
-        const float top = (float)sqrt(sfl_from_db(seen->levels[a].peak_dbfs)) * 0.999F;
-        size_t at_top = 0;
-        for (size_t i = 0; i < seen->excerpt.count; i++) {
-            const sfl_cf sample = seen->excerpt.antenna[a][i];
-            at_top += fmaxf(fabsf(crealf(sample)), fabsf(cimagf(sample))) >= top;
-        }
-        const double part = fmax((double)at_top / (double)seen->excerpt.count,
-                                 (double)seen->levels[a].clipped / (double)seen->samples);
-        if (part >= TELLING_CLIPPED && seen->levels[a].peak_dbfs > LEAST_CLIPPING_DBFS) {
+        const sfl_level *level = &seen->levels[a];
+        const double part =
+            fmax(flat_part(seen->excerpt.antenna[a], seen->excerpt.count, level->peak_dbfs),
+                 (double)level->clipped / (double)seen->samples);
+        if (part >= TELLING_CLIPPED && level->peak_dbfs > LEAST_CLIPPING_DBFS) {
             return say(out,
                        "clipping: %.0f%% of the samples on RX %d are at their limit; lower "
                        "--rx-gain or add attenuation%s",
                        100 * part, a,
-                       seen->run->is_recording
+                       seen->run->recording
                            ? " and record again, or check --format (cu8 and ci8 differ)"
                            : "");
         }
@@ -171,7 +184,7 @@ static bool wrong_rate(const sfl_symptoms *seen, sfl_explanation *out)
         return false;
     }
     const sfl_number_text rate = sfl_format_number(seen->rate_hz);
-    const char *flag = seen->run->is_recording ? ", and a raw file's own as --file-rate" : "";
+    const char *flag = seen->run->recording ? ", and a raw file's own as --file-rate" : "";
     return say(out,
                "the wrong sample rate, or a signal that is not sflink's: it is %sHz wide, where "
                "sflink's is %sHz at %sS/s, so it was sent at about %sS/s; give the transmitter's "
@@ -183,10 +196,13 @@ static bool wrong_rate(const sfl_symptoms *seen, sfl_explanation *out)
 
 static bool misread(const sfl_symptoms *seen, sfl_explanation *out)
 {
-    sfl_reading was;
+    const sfl_recording_params *recording = seen->run->recording;
+    if (!recording || recording->channels > seen->antennas) {
+        return false;
+    }
+    sfl_reading was = {.channels = (size_t)SFL_MAX(recording->channels, 1)};
     sfl_reading better;
-    if (!seen->run->is_recording ||
-        !sfl_retry_reread(seen->run->phy, &seen->excerpt, seen->antennas, &was, &better)) {
+    if (!sfl_retry_reread(seen->run->phy, &seen->excerpt, &was, &better)) {
         return false;
     }
     const bool same_type = strcmp(was.datatype.name, better.datatype.name) == 0;
@@ -207,7 +223,7 @@ static bool off_centre(const sfl_symptoms *seen, sfl_explanation *out)
     const sfl_number_text offset = roughly(seen->band.centre * seen->rate_hz);
     snprintf(out->cause + used, sizeof out->cause - used,
              "%sthe signal is off centre by about %sHz; %s %s", used > 0 ? ". Also, " : "",
-             offset.text, seen->run->is_recording ? "add --freq-offset" : "change --freq by",
+             offset.text, seen->run->recording ? "add --freq-offset" : "change --freq by",
              offset.text);
     return true;
 }
@@ -240,6 +256,25 @@ static bool no_headers(const sfl_symptoms *seen, sfl_explanation *out)
                     "ends differ in --rate, --fft or --prefix");
 }
 
+/* Noise has a steady power, and a transmitter that pauses does not. */
+static bool wide_bursts(const sfl_symptoms *seen, sfl_explanation *out)
+{
+    double least = INFINITY;
+    double most = 0;
+    for (size_t end = BURST_SAMPLES; end <= seen->excerpt.count; end += BURST_SAMPLES) {
+        double energy = 0;
+        for (size_t i = end - BURST_SAMPLES; i < end; i++) {
+            energy +=
+                sfl_power(seen->excerpt.antenna[0][i]) + sfl_power(seen->excerpt.antenna[1][i]);
+        }
+        least = fmin(least, energy);
+        most = fmax(most, energy);
+    }
+    return seen->band.width == 1 && least > 0 && sfl_to_db(most / least) > BURST_DB &&
+           say(out, "bursts fill the whole band: the sample rate here is lower than the "
+                    "transmitter's, or they are not sflink's");
+}
+
 static bool no_signal(const sfl_symptoms *seen, sfl_explanation *out)
 {
     if (seen->band.width < 1) {
@@ -250,10 +285,11 @@ static bool no_signal(const sfl_symptoms *seen, sfl_explanation *out)
     return say(out,
                "%s; the signal is absent or too weak. Check that the transmitter ran, and the "
                "frequency, cables and gains%s",
-               peak_dbfs(seen) < SILENT_PEAK_DBFS ? "near silence" : "only noise is seen",
-               seen->run->is_recording ? ". A recording at a lower rate than the link's, or with "
-                                         "the wrong --format, also looks like noise"
-                                       : "");
+               peak_dbfs(seen) < SILENT_PEAK_DBFS ? "near silence"
+                                                  : "only noise, DC or steady tones are seen",
+               seen->run->recording ? ". A recording at a lower rate than the link's, or with "
+                                      "the wrong --format, also looks like noise"
+                                    : "");
 }
 
 static void describe_levels(const sfl_symptoms *seen, sfl_explanation *out)
@@ -289,8 +325,9 @@ void sfl_explain_symptoms(const sfl_symptoms *seen, sfl_explanation *out)
 {
     /* What is certain comes before what is only likely. */
     static cause_test *const tests[] = {
-        no_samples, not_floats, silence,    unknown_code,   failed_payloads, inverted,  narrow_band,
-        misread,    clipping,   wrong_band, seems_inverted, no_headers,      no_signal,
+        no_samples,     not_floats,  silence,     unknown_code, failed_payloads,
+        inverted,       narrow_band, misread,     clipping,     wrong_band,
+        seems_inverted, no_headers,  wide_bursts, no_signal,
     };
     *out = (sfl_explanation){0};
     describe_levels(seen, out);

@@ -23,8 +23,8 @@ typedef struct {
     const sfl_phy *phy;
     const sfl_phy_params *phy_params;
     const sfl_demodulator_counters *demodulator;
-    int64_t samples_invalid; /* NaN or infinite in the input */
-    bool is_recording;
+    int64_t samples_invalid;               /* NaN or infinite in the input */
+    const sfl_recording_params *recording; /* NULL for a live radio */
     int64_t frames_bad, frames_cut, frames_unknown_code;
     double snr_db; /* of the frames whose headers were read, or NAN */
 } sfl_evidence;

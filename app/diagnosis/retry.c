@@ -125,19 +125,16 @@ static int64_t best_reading(const workspace *work, size_t byte_count, sfl_readin
     return most;
 }
 
-bool sfl_retry_reread(const sfl_phy *phy, const sfl_block *excerpt, int antennas, sfl_reading *was,
+bool sfl_retry_reread(const sfl_phy *phy, const sfl_block *excerpt, sfl_reading *was,
                       sfl_reading *better)
 {
     workspace work;
     int64_t most = 0;
     const bool ready = workspace_create(&work, phy, excerpt->count);
     for (size_t t = 0; ready && most == 0 && t < SFL_LENGTH(read_as); t++) {
-        /* Two antennas came from one interleaved file, or else the first from a file of its own. */
-        for (size_t channels = (size_t)antennas; most == 0 && channels > 0; channels--) {
-            *was = reading_of(read_as[t], channels);
-            const size_t byte_count = restore_bytes(&work, excerpt, was);
-            most = byte_count > 0 ? best_reading(&work, byte_count, better) : 0;
-        }
+        *was = reading_of(read_as[t], was->channels);
+        const size_t byte_count = restore_bytes(&work, excerpt, was);
+        most = byte_count > 0 ? best_reading(&work, byte_count, better) : 0;
     }
     workspace_destroy(&work);
     return most > 0;

@@ -15,8 +15,9 @@ typedef struct {
 bool sfl_retry_conjugated(const sfl_phy *phy, const sfl_block *excerpt);
 
 /* Turns the excerpt back into the bytes that it can have come from, and reads those in each of the
- * usual ways. Gives the way that it was read, and the one that finds most headers. */
-bool sfl_retry_reread(const sfl_phy *phy, const sfl_block *excerpt, int antennas, sfl_reading *was,
+ * usual ways. Given was->channels, it fills in the rest of how the excerpt was read, and
+ * the way that finds most headers. */
+bool sfl_retry_reread(const sfl_phy *phy, const sfl_block *excerpt, sfl_reading *was,
                       sfl_reading *better);
 
 #endif

@@ -9,8 +9,14 @@
 
 #define BINS SFL_SPECTRUM_BINS
 
-/* A median over this many bins removes a tone, which the window spreads over four. */
-#define MEDIAN_BINS 13
+/* A median over this many bins removes a tone, which the window spreads over eight. */
+#define MEDIAN_BINS 21
+/* What the window adds to the width of a band. */
+#define WIDENING_BINS 3
+/* The window leaks less than this of a tone into other bins. */
+#define LEAKAGE_DB (-85.0)
+/* A gap narrower than this is a fade or the empty subcarrier at DC, and not the edge of a band. */
+#define LEAST_GAP_BINS (BINS / 20)
 /* A band stands at least this far above the floor, and ends at most this far below its top. */
 #define LEAST_CONTRAST_DB 3.0
 #define EDGE_DB 13.0
@@ -32,10 +38,13 @@ sfl_status sfl_spectrum_create(sfl_spectrum **out, sfl_error *error)
     if (!spectrum) {
         return sfl_out_of_memory(error);
     }
-    /* Hann's window has a mean square of 3/8. */
-    const double scale = sqrt(8.0 / 3) / BINS;
+    /* The Blackman-Harris window, with its mean square taken out. */
+    const double scale = 1 / (sqrt(0.25796) * BINS);
     for (int n = 0; n < BINS; n++) {
-        spectrum->window[n] = (float)(scale * (1 - cos(2 * M_PI * n / BINS)) / 2);
+        const double angle = 2 * M_PI * n / BINS;
+        spectrum->window[n] =
+            (float)(scale * (0.35875 - 0.48829 * cos(angle) + 0.14128 * cos(2 * angle) -
+                             0.01168 * cos(3 * angle)));
     }
     spectrum->plan = fftwf_plan_dft_1d(BINS, spectrum->windowed, spectrum->transformed,
                                        FFTW_FORWARD, FFTW_ESTIMATE);
@@ -95,6 +104,7 @@ sfl_band sfl_spectrum_band(const sfl_spectrum *spectrum)
 {
     double power[BINS];
     double smooth[BINS];
+    double strongest = 0;
     double top = 0;
     double bottom = INFINITY;
     sfl_spectrum_mean(spectrum, power);
@@ -102,7 +112,9 @@ sfl_band sfl_spectrum_band(const sfl_spectrum *spectrum)
         smooth[b] = median_around(power, b);
         top = fmax(top, smooth[b]);
         bottom = fmin(bottom, smooth[b]);
+        strongest = fmax(strongest, power[b]);
     }
+    bottom = fmax(bottom, strongest * sfl_from_db(LEAKAGE_DB));
     const double chance = 1 + CHANCE_DEVIATIONS / sqrt((double)spectrum->transforms);
     if (!(top > bottom * chance * sfl_from_db(LEAST_CONTRAST_DB))) {
         return (sfl_band){.width = 1};
@@ -117,7 +129,10 @@ sfl_band sfl_spectrum_band(const sfl_spectrum *spectrum)
             band_start = b + 1;
         }
     }
+    if (longest < LEAST_GAP_BINS) {
+        return (sfl_band){.width = 1};
+    }
     const int width = BINS - longest;
-    return (sfl_band){.width = (double)width / BINS,
+    return (sfl_band){.width = (double)(width - WIDENING_BINS) / BINS,
                       .centre = remainder((band_start + (width - 1) / 2.0) / BINS - 0.5, 1)};
 }

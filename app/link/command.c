@@ -33,7 +33,7 @@ static void explain(const sfl_settings *settings, const sfl_report *report, sfl_
         .phy_params = &settings->phy,
         .demodulator = report->search,
         .samples_invalid = report->faults[SFL_SAMPLES_INVALID],
-        .is_recording = report->is_replay,
+        .recording = report->is_replay ? &settings->radio.recording : NULL,
         .frames_bad = frames->score.bad - frames->unknown_code,
         .frames_cut = frames->cut + frames->shed,
         .frames_unknown_code = frames->unknown_code,

@@ -26,7 +26,8 @@ class Diagnosis(RecordingTest):
         self.explained(b"", saying="holds no samples")
         self.explained(np.zeros(shape), saying="silence: every sample is zero")
         self.explained(noise(shape, -95), saying="near silence")
-        self.explained(noise(shape, -30) + 0.1, saying="only noise")
+        self.explained(np.full(shape, 0.1), saying="only noise, DC or steady tones")
+        self.explained(shifted(np.full(shape, 0.1), 0.1234) + noise(shape, -60), saying="steady tones")
         self.explained(noise(shape, -30) * [1, 0], saying=r"RX 0 -30.0 dBFS.*RX 1 is silent")
 
     def test_too_weak(self):
@@ -52,6 +53,10 @@ class Diagnosis(RecordingTest):
             self.explained(encode(self.samples, written), "--format", read,
                            saying=f"wrong --format.*--format {written} --channels 2")
 
+    def test_wrong_format_of_one_file_for_each_antenna(self):
+        names = [self.write(f"{c}.dat", encode(self.samples[:, c])) for c in range(2)]
+        self.assertIn("--format cf32_le --channels 1", self.sflink("rx", *names, status=3).stderr)
+
     def test_wrong_channels(self):
         self.explained(self.samples, "--channels", 1, saying="found with --channels 2")
         self.explained(self.samples[:, 0], saying="found with --channels 1")
@@ -67,6 +72,7 @@ class Diagnosis(RecordingTest):
             found = self.explained(wide + noise(wide.shape, -50, 2),
                                    saying=r"wrong sample rate.*about ([\d.]+)M")
             self.assertAlmostEqual(float(found[1]) * 1e6 / (RATE * down / up), 1, delta=0.04)
+        self.explained(at_rate(self.samples, 2, 3), saying="sample rate here is lower")
 
     def test_off_centre_with_a_remedy_that_works(self):
         found = self.explained(shifted(self.samples, 0.2), saying=r"--freq-offset (\S+)")
