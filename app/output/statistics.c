@@ -25,7 +25,8 @@ double sfl_snr_needed_db(const double *snr_db, const double *rates, size_t count
 {
     double needed_db = NAN;
     for (size_t i = 1; i < count; i++) {
-        if (rates[i - 1] > target && rates[i] <= target && rates[i] > 0) {
+        const bool falls = rates[i] < rates[i - 1] && rates[i] > 0;
+        if (falls && rates[i - 1] >= target && rates[i] <= target) {
             const double share = log(rates[i - 1] / target) / log(rates[i - 1] / rates[i]);
             needed_db = snr_db[i - 1] + share * (snr_db[i] - snr_db[i - 1]);
         } else if (rates[i] > target) {

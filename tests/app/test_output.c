@@ -34,6 +34,7 @@ static void the_snr_needed_is_never_extrapolated(void **state)
     const double snr_db[] = {0, 2, 4, 6};
     const double falling[] = {1e-1, 1e-3, 1e-4, 0};
     require_near(sfl_snr_needed_db(snr_db, falling, 4, 1e-2), 1, 1e-9);
+    require_near(sfl_snr_needed_db(snr_db, falling, 4, 1e-1), 0, 1e-9);
     assert_true(isnan(sfl_snr_needed_db(snr_db, falling, 4, 0.5)));
     assert_true(isnan(sfl_snr_needed_db(snr_db, falling, 4, 1e-5)));
     const double rising_again[] = {1e-1, 1e-3, 1e-1, 1e-1};
