@@ -1,6 +1,7 @@
 #include "app/output/statistics.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 /* Standard deviations that leave 2.5% in each tail. */
 #define Z_95 1.959963984540054
