@@ -33,9 +33,9 @@ static sfl_decoder_kind choose_kind(const sfl_code *code, sfl_decoder_kind asked
 
 static const sfl_decoder_method *const methods[] = {
     [SFL_DECODER_FAST] = &sfl_fast_method,
-    [SFL_DECODER_LATTICE] = &sfl_ml_method,
+    [SFL_DECODER_LATTICE] = &sfl_lattice_method,
     [SFL_DECODER_ML] = &sfl_ml_method,
-    [SFL_DECODER_PAPER] = &sfl_ml_method,
+    [SFL_DECODER_PAPER] = &sfl_paper_method,
 };
 
 static const sfl_decoder_method *choose_method(const sfl_code *code, sfl_decoder_kind kind)

@@ -1,0 +1,127 @@
+/* From a Stiefel point [U; W] back to its tangent, with one point in each lane.
+ *
+ * The columns of B lie in the span of W, so the point and its tangent [A; B] are both stacks
+ * [top; W bottom], and all the work is on nt x nt matrices.
+ */
+#ifndef SFL_CODEC_DECODERS_SEARCH_KERNELS_INVERSE_H
+#define SFL_CODEC_DECODERS_SEARCH_KERNELS_INVERSE_H
+
+#include "codec/decoders/search/kernels/map.h"
+
+/* Keeps I + U invertible. */
+static const float cayley_floor = 1e-5F;
+static const int half_angle_rounds = 3;
+
+/* B'B for B = W factor. */
+static inline void square_of(int nt, matrix *bb, const matrix *ww, const matrix *factor)
+{
+    matrix half;
+    multiply(nt, &half, ww, factor);
+    set_diagonal(nt, bb, splat(0));
+    for (int k = 0; k < nt; k++) {
+        add_outer(nt, bb, factor->at[k], half.at[k]);
+    }
+}
+
+/* With M = (I + U)^-1, the inverse of the Cayley map is A = 2 (M' - M) and B = 2 W M. */
+static inline void inverse_cayley(int nt, stack *z)
+{
+    add_diagonal(nt, &z->top, splat(1 + cayley_floor));
+    invert(nt, &z->top);
+    multiply(nt, &z->bottom, &z->bottom, &z->top);
+    scale(nt, &z->bottom, &z->bottom, splat(2));
+    scale(nt, &z->top, &z->top, splat(-4));
+    keep_skew_part(nt, &z->top);
+}
+
+/* Near to the logarithm, short of the fold. The Cayley inverse Z has 2 tan(h) where the logarithm
+ * has 2 h, and h / tan(h) is about 3 cos(h) / (2 + cos(h)), with cos(h) = (I + Z'Z / 4)^(-1/2). */
+static inline void rough_log(int nt, const matrix *ww, stack *z)
+{
+    inverse_cayley(nt, z);
+    matrix cosine;
+    square_of(nt, &cosine, ww, &z->bottom);
+    for (int k = 0; k < nt; k++) {
+        add_outer(nt, &cosine, z->top.at[k], z->top.at[k]);
+    }
+    scale(nt, &cosine, &cosine, splat(0.25F));
+    add_diagonal(nt, &cosine, splat(1));
+    inverse_root(nt, &cosine, half_angle_rounds);
+
+    matrix ratio;
+    scale(nt, &ratio, &cosine, splat(1.0F / 3));
+    add_diagonal(nt, &ratio, splat(2.0F / 3));
+    invert(nt, &ratio);
+    multiply(nt, &ratio, &ratio, &cosine);
+    multiply(nt, &z->top, &z->top, &ratio);
+    multiply(nt, &z->bottom, &z->bottom, &ratio);
+    keep_skew_part(nt, &z->top);
+}
+
+/* Splits the rows x, which are the DFT of [U; W], into U and the DFT of [0; W]. */
+static inline void split_rows(int nt, const sfl_search_model *model, complex_lanes *x, matrix *top)
+{
+    set_diagonal(nt, top, splat(0));
+    for (int k = 0; k < nt; k++) {
+        for (int t = 0; t < model->T; t++) {
+            for (int j = 0; j < nt; j++) {
+                top->at[k][j] =
+                    plus_product(top->at[k][j], conjugate(dft_entry(model, t, k)), x[t * nt + j]);
+            }
+        }
+        for (int t = 0; t < model->T; t++) {
+            for (int j = 0; j < nt; j++) {
+                x[t * nt + j] = minus_product(x[t * nt + j], dft_entry(model, t, k), top->at[k][j]);
+            }
+        }
+    }
+}
+
+/* Adds to the batch's guess what row `row` of [A; DFT B] gives. */
+static inline void add_coordinates(int nt, const sfl_search_model *model, int row,
+                                   const complex_lanes *entries, sfl_search_batch *batch, int lane)
+{
+    const int n = model->dimension;
+    const float *dual = model->dual + 2 * row * nt * n;
+    for (int i = 0; i < n; i++) {
+        lanes sum = row ? load(batch->guess[i] + lane) : splat(0);
+        for (int j = 0; j < nt; j++) {
+            sum += dual[2 * j * n + i] * entries[j].re + dual[(2 * j + 1) * n + i] * entries[j].im;
+        }
+        store(batch->guess[i] + lane, sum);
+    }
+}
+
+/* Writes the batch's guess and its length from the Stiefel point x, [T][nt], which it spoils. */
+static inline void guess_tangent(int nt, const sfl_search_model *model, complex_lanes *x,
+                                 sfl_search_batch *batch, int lane)
+{
+    stack z;
+    matrix ww;
+    split_rows(nt, model, x, &z.top);
+    set_diagonal(nt, &z.bottom, splat(1));
+    gram(nt, &ww, x, model->T);
+    if (model->terms) {
+        rough_log(nt, &ww, &z);
+    } else {
+        inverse_cayley(nt, &z);
+    }
+    matrix bb;
+    square_of(nt, &bb, &ww, &z.bottom);
+    const lanes square = tangent_square(nt, model, &z.top, &bb);
+    const lanes length = square_root(greater(square, splat(FLT_MIN)));
+    const lanes confined = lesser(length, splat(model->tangent.longest));
+    store(batch->length + lane, confined);
+    scale(nt, &z.top, &z.top, confined / length);
+    scale(nt, &z.bottom, &z.bottom, confined / length);
+
+    for (int i = 0; i < nt; i++) {
+        add_coordinates(nt, model, i, z.top.at[i], batch, lane);
+    }
+    for (int t = 0; t < model->T; t++) {
+        multiply_row(nt, x + t * nt, x + t * nt, &z.bottom);
+        add_coordinates(nt, model, nt + t, x + t * nt, batch, lane);
+    }
+}
+
+#endif

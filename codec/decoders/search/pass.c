@@ -1,0 +1,152 @@
+#include "codec/decoders/search/pass.h"
+
+#include <string.h>
+
+#include "common/random.h"
+
+/* Reaching a sheet that is a length g away is taken to cost at least this times gain g^2. */
+static const float least_radial_gain = 0.3F;
+/* The error of the linear model grows with the channel's gain. Later passes allow for this many
+ * times gain d_S^2 of it, and for a true cost that it overstates by this factor. */
+static const float model_slack = 4;
+static const float overstatement = 2;
+/* How far a sample strays, at most, in units of the length that costs one nat. */
+static const float sample_spread = 5;
+/* A descent ends when a step gains less than this many nats. */
+static const float descent_tolerance = 0.5F;
+enum { DESCENT_ROUNDS = 12, FIRST_DESCENT = 4 };
+
+/* The weight of |y|^2 in the cost: that of a Gaussian with the spread of the chart's codewords. It
+ * steers the search into the ring, and keeps the quadratic definite whatever the channel. */
+static float shrink_of(const sfl_search_model *model, const sfl_chart *chart)
+{
+    const float radius = SFL_MAX(chart->outer, model->spacing);
+    return (float)model->dimension / (2 * radius * radius);
+}
+
+static bool within_reach(const sfl_search *search, const sfl_chart *chart, const sfl_tangent *guess,
+                         const sfl_pass *pass)
+{
+    const float gap = sfl_chart_gap(chart, guess->length);
+    return least_radial_gain * search->batch.gain[search->lane] * gap * gap <
+           sfl_shortlist_cost(&search->list, pass->place);
+}
+
+/* Each of these writes a point u and returns its chart, or NULL if there is nothing to try. */
+
+static const sfl_chart *from_tangent(const sfl_search *search, const sfl_tangent *v, float *u)
+{
+    const sfl_chart *chart = sfl_nearest_chart(search->model, v->length, NULL);
+    sfl_tangent_unwrap(search->model, chart, v, u);
+    return chart;
+}
+
+static const sfl_chart *from_next_sheet(const sfl_search *search, const sfl_tangent *guess,
+                                        const sfl_pass *pass, float *u)
+{
+    const sfl_search_model *model = search->model;
+    const sfl_chart *nearest = sfl_nearest_chart(model, guess->length, NULL);
+    const sfl_chart *chart = sfl_nearest_chart(model, guess->length, nearest);
+    if (!chart || !within_reach(search, chart, guess, pass)) {
+        return NULL;
+    }
+    sfl_tangent_unwrap(model, chart, guess, u);
+    return chart;
+}
+
+static const sfl_chart *from_candidate(sfl_search *search, float *u)
+{
+    for (int place = 0; place < search->list.count; place++) {
+        sfl_candidate *candidate = search->list.ranked[place];
+        if (!candidate->explored) {
+            candidate->explored = true;
+            memcpy(u, candidate->u, search->model->dimension * sizeof *u);
+            return candidate->chart;
+        }
+    }
+    return NULL;
+}
+
+/* Of the two sheets nearest to the guess it takes the one farther out, where the map bends more. */
+static const sfl_chart *from_sample(sfl_search *search, const sfl_tangent *guess,
+                                    const sfl_pass *pass, float *u)
+{
+    const sfl_search_model *model = search->model;
+    const int n = model->dimension;
+    const sfl_chart *chart = sfl_nearest_chart(model, guess->length, NULL);
+    const sfl_chart *next = sfl_nearest_chart(model, guess->length, chart);
+    chart = next && next->longest > chart->longest ? next : chart;
+
+    float origin[SFL_MAX_DIMENSION];
+    sfl_tangent_unwrap(model, chart, guess, origin);
+    model->kernels->linearise(search, chart, origin, shrink_of(model, chart), 0);
+    sfl_random random = sfl_random_stream(0, pass->number);
+    for (int i = 0; i < n; i++) {
+        const float stray = sample_spread * (float)(2 * sfl_random_uniform(&random) - 1);
+        search->local.slope[i * model->stride + n] += stray / sqrtf(search->local.weight[i]);
+    }
+    sfl_search_step(search, chart, origin, u);
+    return chart;
+}
+
+/* The first descent starts from the guess. No codeword near a minimum costs less than it does. */
+static const sfl_chart *from_descent(sfl_search *search, const sfl_tangent *guess,
+                                     const sfl_pass *pass, float *u)
+{
+    sfl_tangent v = *guess;
+    if (pass->number != FIRST_DESCENT) {
+        sfl_tangent_scatter(search, pass->number, &v);
+    }
+    const float cost = sfl_tangent_descend(search, &v, DESCENT_ROUNDS, descent_tolerance);
+    const float to_beat = sfl_shortlist_cost(&search->list, pass->place);
+    return cost < overstatement * to_beat ? from_tangent(search, &v, u) : NULL;
+}
+
+static const sfl_chart *choose_start(sfl_search *search, const sfl_tangent *guess,
+                                     const sfl_pass *pass, float *u)
+{
+    switch (pass->start) {
+    case SFL_FROM_NEXT_SHEET:
+        return from_next_sheet(search, guess, pass, u);
+    case SFL_FROM_CANDIDATE:
+        return from_candidate(search, u);
+    case SFL_FROM_SAMPLE:
+        return from_sample(search, guess, pass, u);
+    case SFL_FROM_DESCENT:
+        return from_descent(search, guess, pass, u);
+    default:
+        return from_tangent(search, guess, u);
+    }
+}
+
+static void offer(sfl_search *search, const sfl_chart *chart)
+{
+    search->model->kernels->score(search, chart);
+    sfl_shortlist_collect(&search->list, search->model, chart, &search->beam);
+}
+
+void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pass *pass)
+{
+    const sfl_search_model *model = search->model;
+    float u[SFL_MAX_DIMENSION];
+    const sfl_chart *chart = choose_start(search, guess, pass, u);
+    if (!chart) {
+        return;
+    }
+    const float shrink = shrink_of(model, chart);
+    model->kernels->linearise(search, chart, u, shrink, 0);
+
+    const float neighbour_cost = search->batch.gain[search->lane] * model->spacing * model->spacing;
+    const float slack = SFL_FIRST_SLACK + (pass->number ? model_slack * neighbour_cost : 0);
+    const float ceiling = overstatement * sfl_shortlist_cost(&search->list, pass->place) +
+                          shrink * chart->possibly.most + slack;
+    model->kernels->enumerate(search, chart, &search->local, u,
+                              (sfl_beam_limits){pass->width, slack, ceiling});
+    offer(search, chart);
+
+    /* The same points across the equator are near neighbours, and the model of one hemisphere
+     * often finds the direction that the model of the other missed. */
+    if (chart->mirror && (pass->number || within_reach(search, chart->mirror, guess, pass))) {
+        offer(search, chart->mirror);
+    }
+}
