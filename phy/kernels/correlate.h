@@ -7,18 +7,22 @@
 #include "common/memory.h"
 #include "phy/kernels/vector.h"
 
-/* Notes a hop's energy, and gives the largest of those that its products reach. Dividing by that
- * keeps the edge of a strong burst from looking like a correlation. */
-static inline float reached_energy(float earlier[SFL_HOPS_REACHED], float energy)
+/* Notes a hop's energy. Gives, for each lag, the inverse of the largest energy among the hops that
+ * its products reach: that keeps the edge of a strong burst from looking like a correlation. */
+static inline vec4 lag_scales(float earlier[SFL_HOPS_REACHED], float energy)
 {
-    float largest = energy;
-    for (int hop = 0; hop < SFL_HOPS_REACHED; hop++) {
-        const float older = earlier[hop];
-        largest = SFL_MAX(largest, older);
-        earlier[hop] = energy;
+    float largest[SFL_HOPS_REACHED + 1] = {energy + FLT_MIN};
+    for (int back = 0; back < SFL_HOPS_REACHED; back++) {
+        const float older = earlier[back];
+        largest[back + 1] = SFL_MAX(largest[back], older);
+        earlier[back] = energy;
         energy = older;
     }
-    return largest;
+    vec4 reached = {0};
+    for (int lag = 0; lag < SFL_LAGS; lag++) {
+        reached[lag] = largest[(SFL_LAG_PERIODS(lag) + SFL_HOP_PERIODS - 1) / SFL_HOP_PERIODS];
+    }
+    return 1 / reached;
 }
 
 __attribute__((always_inline)) static inline void correlate_antenna(sfl_split samples,
@@ -36,10 +40,10 @@ __attribute__((always_inline)) static inline void correlate_antenna(sfl_split sa
             products[lag] = add_times_conj(products[lag], now, cload(before, 0, i));
         }
     }
-    const float scale = 1 / (reached_energy(earlier, total(energy)) + FLT_MIN);
+    const vec4 scales = lag_scales(earlier, total(energy));
     for (int lag = 0; lag < SFL_LAGS; lag++) {
-        sums[lag].re += scale * products[lag].re;
-        sums[lag].im += scale * products[lag].im;
+        sums[lag].re += scales[lag] * products[lag].re;
+        sums[lag].im += scales[lag] * products[lag].im;
     }
 }
 

@@ -190,6 +190,16 @@ static double cfo_from_sync(sfl_header_reader *self, const sfl_stream *stream, i
     return -cargf(correlation) / (2 * M_PI * samples_apart);
 }
 
+/* The same from the two training symbols. It is rough, but owes nothing to a sync signal that was
+ * spoilt while the transmitter settled. */
+static double cfo_from_training(sfl_header_reader *self)
+{
+    const int first = 2 * self->ofdm->training_pair;
+    const sfl_cf before = expect(self, self->smoothed, first);
+    const sfl_cf after = expect(self, self->smoothed, first + 1);
+    return cargf(after * conjf(before)) / (2 * M_PI * self->ofdm->symbol);
+}
+
 static void measure_noise(sfl_header_reader *self, float noise[SFL_ANTENNAS])
 {
     const sfl_numerology *ofdm = self->ofdm;
@@ -228,36 +238,36 @@ static void report_quality(sfl_header_reader *self)
     }
 }
 
-static void decode(sfl_header_reader *self, const sfl_stream *stream, const sfl_timing *timing,
-                   uint8_t bytes[SFL_HEADER_BYTES])
+static sfl_header_verdict attempt(sfl_header_reader *self, const sfl_stream *stream,
+                                  const sfl_timing *timing, double cfo, sfl_header *header)
 {
+    self->sounding.cfo = cfo;
     self->sounding.gain[0] = self->sounding.gain[1] = 1;
     receive(self, stream, timing->window);
     train(self, timing->delay);
     float llrs[SFL_HEADER_CODED_BITS];
     sfl_preamble_soft_bits(self->ofdm, self->received, self->smoothed, llrs);
-    sfl_conv_decode_short(self->viterbi, llrs, bytes, SFL_HEADER_BYTES);
+    sfl_conv_decode_short(self->viterbi, llrs, self->bytes, SFL_HEADER_BYTES);
+    return sfl_header_unpack(self->bytes, header);
 }
 
 sfl_header_verdict sfl_header_reader_read(sfl_header_reader *self, const sfl_stream *stream,
                                           const sfl_timing *timing, sfl_header *header)
 {
     const sfl_numerology *ofdm = self->ofdm;
-    sfl_sounding *sounding = &self->sounding;
-    uint8_t bytes[SFL_HEADER_BYTES];
-    sounding->cfo = timing->cfo;
-    decode(self, stream, timing, bytes);
-    sfl_header_verdict verdict = sfl_header_unpack(bytes, header);
+    sfl_header_verdict verdict = attempt(self, stream, timing, timing->cfo, header);
     if (verdict == SFL_HEADER_CORRUPT) {
-        sounding->cfo += cfo_from_sync(self, stream, timing->window);
-        decode(self, stream, timing, bytes);
-        verdict = sfl_header_unpack(bytes, header);
+        const double corrections[] = {cfo_from_sync(self, stream, timing->window),
+                                      cfo_from_training(self)};
+        for (size_t i = 0; i < SFL_LENGTH(corrections) && verdict == SFL_HEADER_CORRUPT; i++) {
+            verdict = attempt(self, stream, timing, timing->cfo + corrections[i], header);
+        }
     }
     if (verdict != SFL_HEADER_VALID) {
         return verdict;
     }
 
-    sfl_preamble_cells(ofdm, bytes, self->sent);
+    sfl_preamble_cells(ofdm, self->bytes, self->sent);
     follow_phase(self);
     receive(self, stream, timing->window);
     estimate_channel(self, 0, ofdm->pairs);

@@ -29,6 +29,7 @@ typedef struct {
     sfl_split smoothed, expected, nothing, unwanted;
     float *terms, *weight;
     sfl_cf turns[2 * SFL_MAX_PAIRS]; /* bring each symbol to the phase of the last one */
+    uint8_t bytes[SFL_HEADER_BYTES];
     sfl_sounding sounding;
 } sfl_header_reader;
 

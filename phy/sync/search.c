@@ -3,7 +3,7 @@
 /* A score is the mean square of the window's correlation coefficients: 1 for a perfect repeat on
  * both antennas. Noise passes the first threshold about once in 10^5 samples at 64 points; a larger
  * FFT averages more, and lowers it. */
-#define IDLE_THRESHOLD 0.008f
+#define IDLE_THRESHOLD 0.0088f
 #define LOWEST_IDLE_THRESHOLD 0.004f
 #define BUSY_THRESHOLD 0.04f
 

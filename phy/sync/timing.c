@@ -34,6 +34,7 @@ static const struct {
 
 typedef struct {
     float match;
+    bool certain;
     size_t first, last; /* lags */
 } lag_span;
 
@@ -169,6 +170,32 @@ static float above(float power, float level)
     return SFL_MAX(power - level, 0);
 }
 
+/* The mean of the profile over `count` lags from `first`, as far as there are any. */
+static float mean_power(const sfl_correlator *self, int64_t first, int64_t count)
+{
+    const int64_t from = SFL_MAX(first, 0);
+    const int64_t to = SFL_MIN(first + count, (int64_t)self->lags);
+    float sum = 0;
+    for (int64_t lag = from; lag < to; lag++) {
+        sum += self->profile[lag];
+    }
+    return sum / (float)SFL_MAX(to - from, 1);
+}
+
+/* The edge of someone else's burst raises a broad hump, which stands little above its own sides. */
+static bool stands_out(const sfl_correlator *self, lag_span span)
+{
+    const int64_t side = self->ofdm->sync_period;
+    const float before = mean_power(self, (int64_t)span.first - side, side);
+    const float after = mean_power(self, (int64_t)span.last + 1, side);
+    const float level = fmaxf(1, fmaxf(before, after));
+    float match = 0;
+    for (size_t lag = span.first; lag <= span.last; lag++) {
+        match += above(self->profile[lag] / level, EXCESS_ABOVE);
+    }
+    return match > CERTAIN * (float)self->ofdm->tiles;
+}
+
 /* The run of lags, as long as a prefix, with the most excess power. */
 static lag_span best_span(const sfl_correlator *self)
 {
@@ -179,10 +206,11 @@ static lag_span best_span(const sfl_correlator *self)
         const float leaving = lag < width ? 0 : above(self->profile[lag - width], EXCESS_ABOVE);
         sum += above(self->profile[lag], EXCESS_ABOVE) - leaving;
         if (sum > best.match) {
-            best = (lag_span){sum, lag < width ? 0 : lag + 1 - width, lag};
+            best = (lag_span){sum, false, lag < width ? 0 : lag + 1 - width, lag};
         }
     }
     best.match /= (float)self->ofdm->tiles;
+    best.certain = stands_out(self, best);
     return best;
 }
 
@@ -207,15 +235,16 @@ static void place_window(const sfl_correlator *self, lag_span span, sfl_timing *
             mass += profile[lag] - level;
         }
     }
-    /* Paths too weak to show mostly come late, so they get two thirds of the prefix that is left.
-     */
+    /* Paths too weak to show mostly come late, so they get two thirds of what is left of the
+     * prefix. If nothing is left, the prefix is centred on the paths. */
     const int prefix = self->ofdm->prefix;
     const int slack = prefix - (int)(last - first);
-    const int64_t window =
-        slack < 0 ? (int64_t)strongest + prefix / 2 : (int64_t)first + prefix - (slack + 1) / 3;
+    const float middle = (float)strongest + moment / mass;
+    const int64_t window = slack <= 0 ? lroundf(middle + (float)prefix / 2)
+                                      : (int64_t)first + prefix - (slack + 1) / 3;
     timing->sync_end = (int64_t)strongest;
     timing->window = window;
-    timing->delay = moment / mass + (float)((int64_t)strongest + prefix - window);
+    timing->delay = middle + (float)(prefix - window);
 }
 
 bool sfl_correlator_locate(sfl_correlator *self, const sfl_stream *stream,
@@ -226,12 +255,12 @@ bool sfl_correlator_locate(sfl_correlator *self, const sfl_stream *stream,
 
     lag_span best = {0};
     int best_guess = 0;
-    for (size_t tried = 0; tried < SFL_LENGTH(guesses) && best.match < CERTAIN; tried++) {
+    for (size_t tried = 0; tried < SFL_LENGTH(guesses) && !best.certain; tried++) {
         const int guess = (int)((self->likeliest + tried) % SFL_LENGTH(guesses));
         fill_profile(self, guess);
         const lag_span span = best_span(self);
         /* An inverted match is only ever counted, so a doubtful one must not hide a true one. */
-        if (span.match > (guesses[guess].inverted ? CERTAIN : best.match)) {
+        if (span.certain || (span.match > best.match && !guesses[guess].inverted)) {
             best = span;
             best_guess = guess;
             memcpy(self->best_profile, self->profile, self->lags * sizeof(float));
@@ -246,7 +275,7 @@ bool sfl_correlator_locate(sfl_correlator *self, const sfl_stream *stream,
     timing->window += earliest - training_offset(self->ofdm);
     timing->cfo = candidate->cfo + (double)guesses[best_guess].alias / self->ofdm->sync_period;
     timing->inverted = guesses[best_guess].inverted;
-    timing->certain = best.match >= CERTAIN;
+    timing->certain = best.certain;
     self->likeliest = timing->certain ? best_guess : self->likeliest;
     return true;
 }

@@ -5,7 +5,6 @@
 
 #include "common/random.h"
 #include "radio/emulator/channel.h"
-#include "tests/support/unit.h"
 
 #define TRIAL_BLOCK 2048
 #define PAYLOAD_SEED 77
@@ -51,7 +50,7 @@ void air_destroy(air_link *air)
     free(air);
 }
 
-static void forget_results(air_link *air)
+void air_forget(air_link *air)
 {
     sfl_demodulator_reset(air->demodulator);
     air->tally = (air_tally){0};
@@ -63,7 +62,7 @@ void air_clear(air_link *air)
     air->samples.count = 0;
     air->sent = 0;
     air->header.sequence = 0;
-    forget_results(air);
+    air_forget(air);
 }
 
 sfl_block air_part(const air_link *air, size_t first, size_t count)
@@ -184,7 +183,7 @@ air_tally air_flush(air_link *air)
 
 air_tally air_receive(air_link *air, size_t block_size)
 {
-    forget_results(air);
+    air_forget(air);
     for (size_t first = 0; first < air->samples.count; first += block_size) {
         air_push(air, air_part(air, first, SFL_MIN(block_size, air->samples.count - first)));
     }

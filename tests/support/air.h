@@ -7,6 +7,7 @@
 #include "phy/frame_decoder.h"
 #include "phy/transmitter.h"
 #include "radio/emulator/params.h"
+#include "tests/support/unit.h"
 
 #define AIR_MAX_FRAMES 4096
 
@@ -42,7 +43,8 @@ sfl_phy_params air_params(const char *codes);
 air_link *air_create(sfl_phy_params params, double rate_hz);
 void air_destroy(air_link *air);
 
-/* Forgets all samples and frames. */
+/* Forgets the frames received; and those and the samples too. */
+void air_forget(air_link *air);
 void air_clear(air_link *air);
 
 /* Appends zeros; and frames, each followed by `gap` zeros. A payload depends on its sequence. */
@@ -64,6 +66,10 @@ air_tally air_receive(air_link *air, size_t block_size);
 
 /* Sends frames back to back through a channel, and receives them. */
 air_tally air_trial(air_link *air, int frames, sfl_emulator_params params, uint64_t seed);
+
+/* Fails the test unless all frames sent, and no others, were received whole. */
+#define air_require_all(air, ...)                                                                  \
+    require((air)->tally.ok == (air)->sent && (air)->received == (air)->sent, __VA_ARGS__)
 
 /* Over the frames received. */
 double air_mean_snr_db(const air_link *air);

@@ -1,0 +1,233 @@
+/* Each vector kernel against its plain twin, and the plain ones against their definitions. */
+#include <stdbool.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "common/random.h"
+#include "phy/kernels/kernels.h"
+#include "tests/support/unit.h"
+
+#define STRIDE 128
+#define FLOATS (32 * STRIDE)
+#define ODD_COUNT 37
+#define PERIOD 16
+#define TOLERANCE 2e-4
+
+/* Random inputs, and outputs that start out random too, since some kernels add to them. */
+typedef struct {
+    float a[FLOATS], b[FLOATS], c[FLOATS], positive[FLOATS];
+    float out[FLOATS], more[FLOATS];
+} buffers;
+
+static const sfl_cf scale = CMPLXF(0.6f, -1.3f);
+
+static void fill(buffers *data)
+{
+    sfl_random random = {1};
+    float *values = (float *)data;
+    for (size_t i = 0; i < sizeof *data / sizeof(float); i++) {
+        values[i] = crealf(sfl_random_gaussian(&random));
+    }
+    for (size_t i = 0; i < FLOATS; i++) {
+        data->positive[i] = 4 * fabsf(data->positive[i]);
+    }
+}
+
+static sfl_split rows(float *values)
+{
+    return (sfl_split){values, STRIDE};
+}
+
+static void put(float *to, sfl_cf value)
+{
+    memcpy(to, &value, sizeof value);
+}
+
+static void correlate(const sfl_phy_kernels *kernels, buffers *data, size_t period, size_t hops)
+{
+    sfl_hop_memory memory = {{{1, 50, 3}, {4, 5, 6}}};
+    sfl_hop found[SFL_MAX_HOPS];
+    const sfl_split samples = {data->a + 5 * period, FLOATS / 4};
+    kernels->correlate(samples, period, hops, &memory, found);
+    memcpy(data->out, found, hops * sizeof *found);
+    memcpy(data->more, &memory, sizeof memory);
+}
+
+/* Runs kernel number `which`. False if there is none. */
+static bool run_sample_kernel(const sfl_phy_kernels *kernels, int which, buffers *d)
+{
+    const sfl_move moves[] = {{3, 5, 0x8013, {31, 0, 0, 0, 17, [15] = 9}}, {40, 30, 0xffff, {2}}};
+    switch (which) {
+    case 0:
+        d->a[3] = NAN;
+        d->a[20] = INFINITY;
+        kernels->split((sfl_cf *)d->a, -1, ODD_COUNT, rows(d->out));
+        d->a[3] = d->a[20] = 0;
+        return true;
+    case 1:
+        kernels->mix(rows(d->a), rows(d->b), ODD_COUNT, (sfl_cf *)d->out);
+        return true;
+    case 2:
+        kernels->unmix((sfl_cf *)d->a, rows(d->b), scale, STRIDE, rows(d->out));
+        return true;
+    case 3:
+        d->more[0] = (float)kernels->limit((sfl_cf *)d->a, 0.9f, ODD_COUNT, (sfl_cf *)d->out);
+        return true;
+    case 4:
+        kernels->phasors(d->a, 7.3f, STRIDE, rows(d->out));
+        return true;
+    case 5:
+        kernels->multiply(rows(d->a), 3, rows(d->b), STRIDE, rows(d->out));
+        return true;
+    case 6:
+        kernels->add_scaled(rows(d->a), scale, STRIDE, rows(d->out));
+        return true;
+    case 7:
+        kernels->blend(d->a, 2, d->b, -3, STRIDE, d->out);
+        return true;
+    case 8:
+        kernels->rearrange(moves, SFL_LENGTH(moves), 4, d->a, 7, d->out, STRIDE);
+        return true;
+    case 9:
+        kernels->add_power((sfl_cf *)d->a, 2, ODD_COUNT, d->out);
+        return true;
+    case 10:
+        put(d->out, kernels->dot(rows(d->a), rows(d->b), STRIDE));
+        return true;
+    case 11:
+        correlate(kernels, d, PERIOD, SFL_MAX_HOPS);
+        return true;
+    case 12:
+        correlate(kernels, d, 4 * PERIOD, 3);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static bool run_channel_kernel(const sfl_phy_kernels *kernels, int which, buffers *d)
+{
+    const sfl_cf turns[] = {scale, 1, -I};
+    switch (which) {
+    case 0:
+        kernels->weigh(d->positive, 2, d->a, STRIDE, d->out);
+        return true;
+    case 1:
+        kernels->match(rows(d->a), d->positive, 2, rows(d->out), d->more);
+        return true;
+    case 2:
+        kernels->observe(rows(d->a), rows(d->b), scale, rows(d->out));
+        return true;
+    case 3:
+        put(d->more,
+            kernels->expect(rows(d->a), rows(d->b), rows(d->c), d->positive, rows(d->out)));
+        return true;
+    case 4:
+        kernels->compare(rows(d->a), rows(d->b), turns, rows(d->c), 3, rows(d->out), d->more);
+        return true;
+    case 5:
+        kernels->slope(rows(d->a), rows(d->b), d->c, d->out);
+        return true;
+    case 6:
+        kernels->analyse(rows(d->a), ODD_COUNT, d->b, 32, d->out);
+        return true;
+    case 7:
+        kernels->synthesise(d->a, d->b, 48, ODD_COUNT, d->c, rows(d->out));
+        return true;
+    case 8:
+        d->c[0] = kernels->follow(d->a, d->b, (sfl_follow_step){1.5f, 0.4f, 0.1f}, STRIDE, d->out,
+                                  d->more);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void compare_with_plain(bool (*run)(const sfl_phy_kernels *, int, buffers *))
+{
+    static buffers plain;
+    static buffers vector;
+    sfl_error error;
+    for (sfl_kernels set = SFL_KERNELS_AVX2; set <= sfl_kernels_best(); set++) {
+        require_ok(sfl_kernels_force(set, &error));
+        for (int which = 0; fill(&plain), run(&sfl_phy_kernels_plain, which, &plain); which++) {
+            fill(&vector);
+            run(SFL_PICK_KERNEL(sfl_phy_kernels), which, &vector);
+            const float *expected = (const float *)&plain;
+            const float *got = (const float *)&vector;
+            for (size_t i = 0; i < sizeof plain / sizeof(float); i++) {
+                require(fabsf(got[i] - expected[i]) <= TOLERANCE * (1 + fabsf(expected[i])),
+                        "%s kernel %d: float %zu is %g, not %g", sfl_kernels_names[set], which, i,
+                        got[i], expected[i]);
+            }
+        }
+    }
+}
+
+static void vector_kernels_equal_plain_ones(void **state)
+{
+    (void)state;
+    compare_with_plain(run_sample_kernel);
+    compare_with_plain(run_channel_kernel);
+}
+
+static void observations_follow_their_definition(void **state)
+{
+    (void)state;
+    static buffers d;
+    fill(&d);
+    const float gain = 2;
+    const sfl_split channel = rows(d.a);
+    const sfl_split received = rows(d.b);
+    sfl_phy_kernels_plain.match(channel, d.positive, gain, rows(d.c), d.more);
+    sfl_phy_kernels_plain.observe(received, rows(d.c), scale, rows(d.out));
+    for (size_t slot = 0; slot < STRIDE; slot++) {
+        sfl_cf z[SFL_ANTENNAS] = {0};
+        sfl_cf gram[SFL_ANTENNAS][SFL_ANTENNAS] = {{0}};
+        for (size_t rx = 0; rx < SFL_ANTENNAS; rx++) {
+            const float whitening = sqrtf(d.positive[rx * STRIDE + slot]);
+            const sfl_cf y = whitening * scale * sfl_split_get(received, rx, slot);
+            const sfl_cf h[SFL_ANTENNAS] = {whitening * gain * sfl_split_get(channel, rx, slot),
+                                            whitening * gain *
+                                                sfl_split_get(channel, 2 + rx, slot)};
+            for (size_t i = 0; i < SFL_ANTENNAS; i++) {
+                z[i] += y * conjf(h[i]);
+                gram[i][0] += h[i] * conjf(h[0]);
+                gram[i][1] += h[i] * conjf(h[1]);
+            }
+        }
+        require_near(cabsf(sfl_split_get(rows(d.out), 0, slot) - z[0]), 0, TOLERANCE);
+        require_near(cabsf(sfl_split_get(rows(d.out), 1, slot) - z[1]), 0, TOLERANCE);
+        require_near(d.more[slot], crealf(gram[0][0]), TOLERANCE);
+        require_near(d.more[STRIDE + slot], crealf(gram[1][1]), TOLERANCE);
+        require_near(cabsf(sfl_split_get(rows(d.more), 1, slot) - gram[0][1]), 0, TOLERANCE);
+    }
+}
+
+static void a_tone_correlates_perfectly(void **state)
+{
+    (void)state;
+    static buffers d;
+    const double cycles = 0.0123;
+    for (size_t i = 0; i < FLOATS / 4; i++) {
+        const sfl_split samples = {d.a, FLOATS / 4};
+        sfl_split_set(samples, 0, i, (sfl_cf)(1e3 * sfl_phasor(cycles * (double)i)));
+        sfl_split_set(samples, 1, i, (sfl_cf)(1e-3 * sfl_phasor(cycles * (double)i)));
+    }
+    correlate(&sfl_phy_kernels_plain, &d, PERIOD, SFL_MAX_HOPS);
+    const sfl_hop *last = (const sfl_hop *)d.out + SFL_MAX_HOPS - 1;
+    for (int lag = 0; lag < SFL_LAGS; lag++) {
+        const sfl_cd expected = SFL_ANTENNAS * sfl_phasor(cycles * SFL_LAG_PERIODS(lag) * PERIOD);
+        require_near(cabs(last->lag[lag] - expected), 0, TOLERANCE);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(vector_kernels_equal_plain_ones),
+        cmocka_unit_test(observations_follow_their_definition),
+        cmocka_unit_test(a_tone_correlates_perfectly),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
