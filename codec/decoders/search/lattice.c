@@ -21,7 +21,7 @@ enum {
     LIST_PASSES = 6 /* the least for sfl_decode_list */
 };
 
-/* The passes after the first, and then those that repeat. */
+/* The first two passes start from the guess, and the others take turns. */
 typedef struct {
     int passes;
     sfl_start cycle[5];
@@ -30,11 +30,10 @@ typedef struct {
 static const plan usual_plan = {
     24,
     {SFL_FROM_CANDIDATE, SFL_FROM_SAMPLE, SFL_FROM_DESCENT, SFL_FROM_CANDIDATE, SFL_FROM_SAMPLE}};
-/* For a code that reaches well past the fold, where far-apart v give nearly the same codeword. */
+/* In a folded code the codeword may belong to any of several distant minima. */
 static const plan folded_plan = {
     128,
     {SFL_FROM_CANDIDATE, SFL_FROM_DESCENT, SFL_FROM_DESCENT, SFL_FROM_DESCENT, SFL_FROM_DESCENT}};
-static const float folded_length = 2.2F;
 
 /* The log of the number of lattice points within the noise's reach under the local quadratic:
  * the integral of exp(-cost) over u, which is the product of sqrt(pi / weight). */
@@ -75,8 +74,7 @@ static bool is_doubtful(const sfl_search *search, float crowd, int pass)
 static void search_word(sfl_search *search, int listed)
 {
     const sfl_search_model *model = search->model;
-    const plan *chosen =
-        model->terms && model->tangent.longest > folded_length ? &folded_plan : &usual_plan;
+    const plan *chosen = model->folded ? &folded_plan : &usual_plan;
     sfl_tangent guess;
     sfl_tangent_guess(search, &guess);
     sfl_shortlist_clear(&search->list, SFL_MAX(listed, RIVALS));
@@ -99,16 +97,18 @@ static void search_word(sfl_search *search, int listed)
     }
 }
 
-/* How far the codeword in this place trails the first, in nats. */
+/* How far the codeword in this place trails the first, in nats. If the search kept none, that is
+ * taken for a sure lead, as far as the channel is strong enough to give one. */
 static float gap_in_nats(const sfl_search *search, int place)
 {
     const sfl_shortlist *list = &search->list;
     if (list->count == 0) {
         return 0;
     }
-    const float gap = place < list->count
-                          ? sfl_shortlist_cost(list, place) - sfl_shortlist_cost(list, 0)
-                          : SFL_FIRST_SLACK;
+    if (place >= list->count) {
+        return fminf(sfl_neighbour_cost(search), SFL_SURE_MARGIN);
+    }
+    const float gap = sfl_shortlist_cost(list, place) - sfl_shortlist_cost(list, 0);
     return fminf(gap * search->batch.nats[search->lane], FLT_MAX);
 }
 

@@ -15,6 +15,8 @@ static const double square_tolerance = 1e-4;
 /* A difference must be short beside the map's bends, and long beside a float's rounding. */
 static const double usual_nudge = 1.0 / 32;
 static const double least_nudge_length = 5e-4;
+/* The first fold is at |v| = 2.03, where tan |v| = -|v|. */
+static const float folded_length = 2.1F;
 /* How far past the longest v of the code a guess may lie. */
 static const double tangent_room = 1.03;
 /* The cost of mistaking a word for its neighbour, in nats, past which more gain changes nothing. */
@@ -64,6 +66,7 @@ static void make_charts(sfl_search_model *model)
         model->charts[0].mirror = &model->charts[1];
         model->charts[1].mirror = &model->charts[0];
     }
+    model->folded = geometry->stiefel.map == SFL_MAP_EXP && longest > folded_length;
     longest *= (float)tangent_room;
     model->tangent = (sfl_chart){.outer = longest, .longest = longest};
 }

@@ -52,6 +52,7 @@ typedef struct {
 
     int chart_count; /* one for each sheet that has codewords */
     sfl_chart charts[2 * SFL_MAX_ANNULI];
+    bool folded;       /* the code reaches well past the fold of exp, where distant v nearly meet */
     sfl_chart tangent; /* the ball of all v */
 
     int32_t *change;    /* [D][D]: the reduced basis on the geometry's basis */

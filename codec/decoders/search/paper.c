@@ -7,14 +7,13 @@
 #include "codec/decoders/search/shortlist.h"
 #include "codec/decoders/search/tangent.h"
 
-/* Two tangents whose lengths sum to less than this never have the same exponential. The first
- * fold is at |v| = 2.03, where tan |v| = -|v|. */
+/* Two tangents whose lengths sum to less than this never have the same exponential. */
 static const float shortest_loop = 4.0F;
 /* In units of d_S: when a logarithm is good enough, and when it has hit a lattice point. */
-static const float log_tolerance = 1e-3F;
+static const float log_tolerance = 1e-4F;
 static const float hit_tolerance = 1e-2F;
 
-enum { LOG_ROUNDS = 40, MOST_STARTS = 64, BEAM_WIDTH = 64 };
+enum { LOG_ROUNDS = 40, STARTS = 6, FOLDED_STARTS = 64, BEAM_WIDTH = 64 };
 
 typedef struct {
     float miss; /* squared: from the Stiefel point to exp(v), plus from v to the codeword */
@@ -62,7 +61,8 @@ static answer reverse_encoder(sfl_search *search)
         return best;
     }
     const float hit = powf(hit_tolerance * model->spacing, 2);
-    for (int start = 1; start < MOST_STARTS && best.miss > hit; start++) {
+    const int starts = model->folded ? FOLDED_STARTS : STARTS;
+    for (int start = 1; start < starts && best.miss > hit; start++) {
         sfl_tangent_scatter(search, start, &v);
         const answer other = finish_from(search, &v);
         best = other.miss < best.miss ? other : best;

@@ -6,6 +6,8 @@
 
 /* Reaching a sheet that is a length g away is taken to cost at least this times gain g^2. */
 static const float least_radial_gain = 0.3F;
+/* The first pass drops a point that trails the best by more nats than this. */
+static const float first_slack = 15;
 /* The error of the linear model grows with the channel's gain. Later passes allow for this many
  * times gain d_S^2 of it, and for a true cost that it overstates by this factor. */
 static const float model_slack = 4;
@@ -136,8 +138,7 @@ void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pas
     const float shrink = shrink_of(model, chart);
     model->kernels->linearise(search, chart, u, shrink, 0);
 
-    const float neighbour_cost = search->batch.gain[search->lane] * model->spacing * model->spacing;
-    const float slack = SFL_FIRST_SLACK + (pass->number ? model_slack * neighbour_cost : 0);
+    const float slack = first_slack + (pass->number ? model_slack * sfl_neighbour_cost(search) : 0);
     const float ceiling = overstatement * sfl_shortlist_cost(&search->list, pass->place) +
                           shrink * chart->possibly.most + slack;
     model->kernels->enumerate(search, chart, &search->local, u,

@@ -5,9 +5,6 @@
 
 #include "codec/decoders/search/tangent.h"
 
-/* The first pass drops a point that trails the best by more nats than this. */
-#define SFL_FIRST_SLACK 15.0F
-
 typedef enum {
     SFL_FROM_GUESS,      /* on the sheet that is nearest to it */
     SFL_FROM_NEXT_SHEET, /* the guess again, on the next nearest */
@@ -22,6 +19,12 @@ typedef struct {
     int width; /* the most points to keep: a multiple of SFL_LANES, up to SFL_BEAM_MOST */
     int place; /* the search is for codewords that would take this place in the list, or better */
 } sfl_pass;
+
+/* The scale of what it costs to mistake the codeword in hand for a neighbour: gain d_S^2. */
+static inline float sfl_neighbour_cost(const sfl_search *search)
+{
+    return search->batch.gain[search->lane] * search->model->spacing * search->model->spacing;
+}
 
 /* Does nothing if the start does not exist, or is plainly too far from what was received. */
 void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pass *pass);

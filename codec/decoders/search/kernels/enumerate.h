@@ -10,7 +10,7 @@
 #include <float.h>
 
 #include "codec/decoders/search/kernels.h"
-#include "codec/decoders/search/kernels/lanes.h"
+#include "common/floats.h"
 
 enum { CHILDREN = 3 };
 static const float child_offset[CHILDREN] = {0, 1, -1};
@@ -21,8 +21,8 @@ typedef struct {
 } brood;
 
 /* Finds the children of one vector of points, and returns the cost of each one's best. */
-static inline lanes branch(sfl_search *search, const sfl_chart *chart, const sfl_quadratic *cost,
-                           const float *origin, int i, int column, brood *children)
+static inline floats branch(sfl_search *search, const sfl_chart *chart, const sfl_quadratic *cost,
+                            const float *origin, int i, int column, brood *children)
 {
     const sfl_search_model *model = search->model;
     sfl_beam *beam = &search->beam;
@@ -31,32 +31,32 @@ static inline lanes branch(sfl_search *search, const sfl_chart *chart, const sfl
     const float *norm_slope = model->norm.slope + i * model->stride;
 
     /* The values of u_i that add nothing to the cost, and nothing to |y|^2. */
-    lanes centre = splat(origin[i] - slope[n]);
-    lanes shortest = splat(0);
+    floats centre = all(origin[i] - slope[n]);
+    floats shortest = all(0);
     for (int j = n - 1; j > i; j--) {
-        const lanes u = load(beam->u + j * beam->width + column);
+        const floats u = load(beam->u + j * beam->width + column);
         centre -= slope[j] * (u - origin[j]);
         shortest -= norm_slope[j] * u;
     }
 
-    const lanes square = load(beam->square + column);
-    const lanes reach = square_root((chart->possibly.most - square) * (1 / model->norm.weight[i]));
-    const lanes best =
-        nearest(lesser(greater(centre, shortest - reach + 0.5F), shortest + reach - 0.5F));
+    const floats square = load(beam->square + column);
+    const floats reach = square_root((chart->possibly.most - square) * (1 / model->norm.weight[i]));
+    const floats best =
+        nearest(smaller(larger(centre, shortest - reach + 0.5F), shortest + reach - 0.5F));
     store(beam->u + i * beam->width + column, best);
 
     const float least_square = i == 0 ? chart->possibly.least : 0;
-    lanes lowest = splat(INFINITY);
+    floats lowest = all(INFINITY);
     for (int child = 0; child < CHILDREN; child++) {
-        const lanes miss = best + child_offset[child] - centre;
-        const lanes height = best + child_offset[child] - shortest;
-        const lanes new_square = square + model->norm.weight[i] * height * height;
-        const lanes new_cost =
+        const floats miss = best + child_offset[child] - centre;
+        const floats height = best + child_offset[child] - shortest;
+        const floats new_square = square + model->norm.weight[i] * height * height;
+        const floats new_cost =
             choose((new_square <= chart->possibly.most) & (new_square >= least_square),
-                   load(beam->cost + column) + cost->weight[i] * miss * miss, splat(INFINITY));
+                   load(beam->cost + column) + cost->weight[i] * miss * miss, all(INFINITY));
         store(children->square[child] + column, new_square);
         store(children->cost[child] + column, new_cost);
-        lowest = lesser(new_cost, lowest);
+        lowest = smaller(new_cost, lowest);
     }
     return lowest;
 }
@@ -95,10 +95,10 @@ static inline float fitting_bound(const sfl_beam *beam, const brood *children, f
 /* Takes one more vector of columns into use, all empty, with coordinates from `i` on. */
 static inline void widen(sfl_beam *beam, int i, int n)
 {
-    store(beam->cost + beam->used, splat(INFINITY));
-    store(beam->square + beam->used, splat(INFINITY));
+    store(beam->cost + beam->used, all(INFINITY));
+    store(beam->square + beam->used, all(INFINITY));
     for (int j = i; j < n; j++) {
-        store(beam->u + j * beam->width + beam->used, splat(0));
+        store(beam->u + j * beam->width + beam->used, all(0));
     }
     beam->used += WIDTH;
 }
@@ -138,10 +138,10 @@ static inline void keep_children(sfl_beam *beam, const brood *children, float bo
     unsigned taken[SFL_BEAM_MOST / WIDTH];
     uint64_t movers[SFL_BEAM_MOST / WIDTH];
     for (int column = 0; column < parents; column += WIDTH) {
-        const lanes cost = load(children->cost[0] + column);
-        store(beam->cost + column, choose(cost <= bound, cost, splat(INFINITY)));
+        const floats cost = load(children->cost[0] + column);
+        store(beam->cost + column, choose(cost <= bound, cost, all(INFINITY)));
         store(beam->square + column,
-              choose(cost <= bound, load(children->square[0] + column), splat(INFINITY)));
+              choose(cost <= bound, load(children->square[0] + column), all(INFINITY)));
         const unsigned up = at_most(load(children->cost[1] + column), bound);
         const unsigned down = at_most(load(children->cost[2] + column), bound);
         taken[column / WIDTH] = at_most(cost, bound) | up | down;
@@ -180,9 +180,9 @@ static void enumerate(sfl_search *search, const sfl_chart *chart, const sfl_quad
 
     for (int i = n - 1; i >= 0; i--) {
         brood children;
-        lanes lowest = splat(INFINITY);
+        floats lowest = all(INFINITY);
         for (int column = 0; column < beam->used; column += WIDTH) {
-            lowest = lesser(branch(search, chart, cost, origin, i, column, &children), lowest);
+            lowest = smaller(branch(search, chart, cost, origin, i, column, &children), lowest);
         }
         const float best = least(lowest);
         if (!(best < limits.ceiling)) {
@@ -196,9 +196,9 @@ static void enumerate(sfl_search *search, const sfl_chart *chart, const sfl_quad
 
 static int cheapest(const sfl_beam *beam, float bound)
 {
-    lanes lowest = splat(bound);
+    floats lowest = all(bound);
     for (int column = 0; column < beam->used; column += WIDTH) {
-        lowest = lesser(load(beam->cost + column), lowest);
+        lowest = smaller(load(beam->cost + column), lowest);
     }
     const float cost = least(lowest);
     for (int column = 0; column < beam->used && cost < bound; column += WIDTH) {

@@ -15,15 +15,15 @@ static inline float differentiate(sfl_search *search, const sfl_chart *chart, co
     const float nudge = model->nudge;
     float cost = 0;
     for (int column = last; column >= 0; column -= WIDTH) {
-        const lanes direction = count_from(column);
+        const floats direction = count_from(column);
         float u[SFL_MAX_DIMENSION * WIDTH];
         for (int i = 0; i < n; i++) {
-            store(u + i * WIDTH, origin[i] + choose(direction == (float)i, splat(nudge), splat(0)));
+            store(u + i * WIDTH, origin[i] + choose(direction == (float)i, all(nudge), all(0)));
         }
-        complex_lanes residual[SFL_MAX_ENTRIES];
-        const lanes costs = residuals(search, chart, u, WIDTH, residual);
+        complex_floats residual[SFL_MAX_ENTRIES];
+        const floats costs = residuals(search, chart, u, WIDTH, residual);
         for (int row = 0; row < 2 * model->T * model->nt; row++) {
-            const lanes *value = row % 2 ? &residual[row / 2].im : &residual[row / 2].re;
+            const floats *value = row % 2 ? &residual[row / 2].im : &residual[row / 2].re;
             if (column == last) {
                 at_origin[row] = (*value)[n - last];
                 cost = costs[n - last];
@@ -40,7 +40,7 @@ static inline void project(const sfl_search_model *model, const float *u, float 
 {
     const int n = model->dimension;
     for (int column = 0; column < n; column += WIDTH) {
-        lanes sum = splat(0);
+        floats sum = all(0);
         for (int i = 0; i < n; i++) {
             sum += u[i] * load(model->gram + i * model->stride + column);
         }
@@ -70,9 +70,9 @@ static float linearise(sfl_search *search, const sfl_chart *chart, const float *
         const int first = i / WIDTH * WIDTH;
         float reciprocal = 0;
         for (int column = first; column <= n; column += WIDTH) {
-            lanes sum = choose(count_from(column) == (float)n, splat(shrink * pull[i]),
-                               (shrink + damping) * load(model->gram + i * stride + column));
-            lanes other_sum = splat(0);
+            floats sum = choose(count_from(column) == (float)n, all(shrink * pull[i]),
+                                (shrink + damping) * load(model->gram + i * stride + column));
+            floats other_sum = all(0);
             for (const float *row = search->jacobian; row < search->jacobian + rows * stride;
                  row += 2 * stride) {
                 sum += row[i] * load(row + column);

@@ -33,46 +33,46 @@ static inline void exponential(int nt, const sfl_search_model *model, const matr
     float factor = 2 / model->spectral_radius;
     matrix scaled_a;
     matrix minus_bb;
-    scale(nt, &scaled_a, a, splat(factor));
-    scale(nt, &minus_bb, bb, splat(-factor));
+    scale(nt, &scaled_a, a, all(factor));
+    scale(nt, &minus_bb, bb, all(-factor));
 
     stack odd;
     int k = model->terms - 1;
-    set_diagonal(nt, &even->top, splat(model->series[k]));
-    set_diagonal(nt, &even->bottom, splat(0));
-    set_diagonal(nt, &odd.top, splat(0));
-    set_diagonal(nt, &odd.bottom, splat(0));
+    set_diagonal(nt, &even->top, all(model->series[k]));
+    set_diagonal(nt, &even->bottom, all(0));
+    set_diagonal(nt, &odd.top, all(0));
+    set_diagonal(nt, &odd.bottom, all(0));
     for (k -= 2; k >= 0; k -= 2) {
         add_turned(nt, &odd, &scaled_a, &minus_bb, factor, even);
-        add_diagonal(nt, &odd.top, splat(model->series[k + 1]));
+        add_diagonal(nt, &odd.top, all(model->series[k + 1]));
         if (k == 0) {
             /* The last step takes X / radius. */
-            scale(nt, &odd.top, &odd.top, splat(0.5F));
-            scale(nt, &odd.bottom, &odd.bottom, splat(0.5F));
+            scale(nt, &odd.top, &odd.top, all(0.5F));
+            scale(nt, &odd.bottom, &odd.bottom, all(0.5F));
         }
         add_turned(nt, even, &scaled_a, &minus_bb, factor, &odd);
-        add_diagonal(nt, &even->top, splat(model->series[k]));
+        add_diagonal(nt, &even->top, all(model->series[k]));
     }
 }
 
 /* With S = (I - A/2 + B'B/4)^-1, the Cayley map gives [2 S - I; B S]. */
 static inline void cayley(int nt, const matrix *a, const matrix *bb, stack *point)
 {
-    set_diagonal(nt, &point->bottom, splat(1));
+    set_diagonal(nt, &point->bottom, all(1));
     add_scaled(nt, &point->bottom, a, -0.5F);
     add_scaled(nt, &point->bottom, bb, 0.25F);
     invert(nt, &point->bottom);
-    scale(nt, &point->top, &point->bottom, splat(2));
-    add_diagonal(nt, &point->top, splat(-1));
+    scale(nt, &point->top, &point->bottom, all(2));
+    add_diagonal(nt, &point->top, all(-1));
 }
 
 /* Taylor's series, good to 2e-8 for the half chords of a hemisphere, which are at most 1/2. */
-static inline lanes arcsine(lanes x)
+static inline floats arcsine(floats x)
 {
     static const float terms[] = {6435.0F / 557056, 143.0F / 10240, 231.0F / 13312,
                                   63.0F / 2816,     35.0F / 1152,   5.0F / 112,
                                   3.0F / 40,        1.0F / 6,       1};
-    lanes sum = splat(terms[0]);
+    floats sum = all(terms[0]);
     for (size_t k = 1; k < SFL_LENGTH(terms); k++) {
         sum = sum * (x * x) + terms[k];
     }
@@ -80,10 +80,10 @@ static inline lanes arcsine(lanes x)
 }
 
 /* |v|^2 */
-static inline lanes tangent_square(int nt, const sfl_search_model *model, const matrix *a,
-                                   const matrix *bb)
+static inline floats tangent_square(int nt, const sfl_search_model *model, const matrix *a,
+                                    const matrix *bb)
 {
-    lanes sum = splat(0);
+    floats sum = all(0);
     for (int i = 0; i < nt; i++) {
         for (int j = 0; j < nt; j++) {
             sum += power(a->at[i][j]);
@@ -94,16 +94,16 @@ static inline lanes tangent_square(int nt, const sfl_search_model *model, const 
 
 /* Row `row` of [A; DFT B] for the points u, whose coordinates are `step` floats apart. */
 static inline void tangent_row(int nt, const sfl_search_model *model, const float *u, int step,
-                               int row, complex_lanes *out)
+                               int row, complex_floats *out)
 {
     const int n = model->dimension;
     const float *generator = model->generator + 2 * row * nt * n;
-    complex_lanes sum[SFL_MAX_NT];
+    complex_floats sum[SFL_MAX_NT];
     for (int j = 0; j < nt; j++) {
-        sum[j] = complex_splat(0, 0);
+        sum[j] = complex_all(0, 0);
     }
     for (int i = 0; i < n; i++) {
-        const lanes coordinate = load(u + i * step);
+        const floats coordinate = load(u + i * step);
         for (int j = 0; j < nt; j++) {
             sum[j].re += generator[2 * j * n + i] * coordinate;
             sum[j].im += generator[(2 * j + 1) * n + i] * coordinate;
@@ -114,14 +114,14 @@ static inline void tangent_row(int nt, const sfl_search_model *model, const floa
     }
 }
 
-static inline complex_lanes dft_entry(const sfl_search_model *model, int t, int k)
+static inline complex_floats dft_entry(const sfl_search_model *model, int t, int k)
 {
-    return complex_splat(crealf(model->dft[t][k]), cimagf(model->dft[t][k]));
+    return complex_all(crealf(model->dft[t][k]), cimagf(model->dft[t][k]));
 }
 
 /* Writes the rows [T][nt] of the points u. */
 static inline void map_points(int nt, const sfl_search_model *model, const sfl_chart *chart,
-                              const float *u, int step, complex_lanes *rows)
+                              const float *u, int step, complex_floats *rows)
 {
     matrix a;
     matrix bb;
@@ -133,9 +133,9 @@ static inline void map_points(int nt, const sfl_search_model *model, const sfl_c
     }
     gram(nt, &bb, rows, model->T);
 
-    lanes stretch = splat(1);
+    floats stretch = all(1);
     if (chart->wrapped) {
-        const lanes radius = square_root(tangent_square(nt, model, &a, &bb));
+        const floats radius = square_root(tangent_square(nt, model, &a, &bb));
         stretch = (chart->start + chart->turn * arcsine(0.5F * (chart->rim - radius))) / radius;
         scale(nt, &a, &a, stretch);
         scale(nt, &bb, &bb, stretch * stretch);
@@ -149,7 +149,7 @@ static inline void map_points(int nt, const sfl_search_model *model, const sfl_c
     }
     scale(nt, &point.bottom, &point.bottom, stretch);
     for (int t = 0; t < model->T; t++) {
-        complex_lanes *row = rows + t * nt;
+        complex_floats *row = rows + t * nt;
         multiply_row(nt, row, row, &point.bottom);
         for (int k = 0; k < nt; k++) {
             for (int j = 0; j < nt; j++) {
@@ -159,21 +159,21 @@ static inline void map_points(int nt, const sfl_search_model *model, const sfl_c
     }
 }
 
-static inline complex_lanes from_lane(const float entry[2][SFL_LANES], int lane)
+static inline complex_floats from_lane(const float entry[2][SFL_LANES], int lane)
 {
-    return complex_splat(entry[0][lane], entry[1][lane]);
+    return complex_all(entry[0][lane], entry[1][lane]);
 }
 
-static inline lanes find_residuals(int nt, const sfl_search *search, const sfl_chart *chart,
-                                   const float *u, int step, complex_lanes *rows)
+static inline floats find_residuals(int nt, const sfl_search *search, const sfl_chart *chart,
+                                    const float *u, int step, complex_floats *rows)
 {
     const sfl_search_batch *batch = &search->batch;
     map_points(nt, search->model, chart, u, step, rows);
-    lanes cost = splat(0);
+    floats cost = all(0);
     for (int t = 0; t < search->model->T; t++) {
-        complex_lanes *row = rows + t * nt;
+        complex_floats *row = rows + t * nt;
         for (int j = 0; j < nt; j++) {
-            complex_lanes residual = from_lane(batch->target[t * nt + j], search->lane);
+            complex_floats residual = from_lane(batch->target[t * nt + j], search->lane);
             for (int k = j; k < nt; k++) {
                 const int entry = (t * nt + k) * nt + j;
                 residual =
@@ -186,32 +186,35 @@ static inline lanes find_residuals(int nt, const sfl_search *search, const sfl_c
     return cost;
 }
 
-/* A copy for the link's two antennas, in which the small matrices unroll into registers. */
-__attribute__((flatten)) static lanes find_residuals_of_two(const sfl_search *search,
-                                                            const sfl_chart *chart, const float *u,
-                                                            int step, complex_lanes *rows)
+FOR_TWO static floats residuals_of_two(const sfl_search *search, const sfl_chart *chart,
+                                       const float *u, int step, complex_floats *out)
 {
-    return find_residuals(2, search, chart, u, step, rows);
+    return find_residuals(2, search, chart, u, step, out);
+}
+
+FOR_ANY static floats residuals_of_any(const sfl_search *search, const sfl_chart *chart,
+                                       const float *u, int step, complex_floats *out)
+{
+    return find_residuals(search->model->nt, search, chart, u, step, out);
 }
 
 /* Writes target_t - x_t root_t for the points u, [T][nt], and returns their costs. */
-static inline lanes residuals(const sfl_search *search, const sfl_chart *chart, const float *u,
-                              int step, complex_lanes *out)
+static inline floats residuals(const sfl_search *search, const sfl_chart *chart, const float *u,
+                               int step, complex_floats *out)
 {
-    const int nt = search->model->nt;
-    return nt == 2 ? find_residuals_of_two(search, chart, u, step, out)
-                   : find_residuals(nt, search, chart, u, step, out);
+    return search->model->nt == 2 ? residuals_of_two(search, chart, u, step, out)
+                                  : residuals_of_any(search, chart, u, step, out);
 }
 
 static void score(sfl_search *search, const sfl_chart *chart)
 {
     sfl_beam *beam = &search->beam;
     for (int column = 0; column < beam->used; column += WIDTH) {
-        const lanes square = load(beam->square + column);
+        const floats square = load(beam->square + column);
         if (at_most(square, FLT_MAX)) {
-            complex_lanes unused[SFL_MAX_ENTRIES];
-            const lanes cost = residuals(search, chart, beam->u + column, beam->width, unused);
-            store(beam->cost + column, choose(square <= FLT_MAX, cost, splat(INFINITY)));
+            complex_floats unused[SFL_MAX_ENTRIES];
+            const floats cost = residuals(search, chart, beam->u + column, beam->width, unused);
+            store(beam->cost + column, choose(square <= FLT_MAX, cost, all(INFINITY)));
         }
     }
 }

@@ -3,71 +3,77 @@
 #define SFL_CODEC_DECODERS_SEARCH_KERNELS_MATRIX_H
 
 #include "codec/code.h"
-#include "codec/decoders/search/kernels/lanes.h"
+#include "common/floats.h"
+
+/* Code that takes nt as its first argument is compiled twice. For the link's two antennas the
+ * matrices unroll into registers. For any other number they stay loops, which `cold` ensures:
+ * unrolled, they take several times as long to compile as all the rest. */
+#define FOR_TWO __attribute__((flatten))
+#define FOR_ANY __attribute__((flatten, noinline, cold))
 
 typedef struct {
-    lanes re, im;
-} complex_lanes;
+    floats re, im;
+} complex_floats;
 
 typedef struct {
-    complex_lanes at[SFL_MAX_NT][SFL_MAX_NT];
+    complex_floats at[SFL_MAX_NT][SFL_MAX_NT];
 } matrix;
 
-static inline complex_lanes complex_splat(float re, float im)
+static inline complex_floats complex_all(float re, float im)
 {
-    return (complex_lanes){splat(re), splat(im)};
+    return (complex_floats){all(re), all(im)};
 }
 
-static inline complex_lanes conjugate(complex_lanes a)
+static inline complex_floats conjugate(complex_floats a)
 {
-    return (complex_lanes){a.re, -a.im};
+    return (complex_floats){a.re, -a.im};
 }
 
-static inline complex_lanes scaled(complex_lanes a, lanes factor)
+static inline complex_floats scaled(complex_floats a, floats factor)
 {
-    return (complex_lanes){a.re * factor, a.im * factor};
+    return (complex_floats){a.re * factor, a.im * factor};
 }
 
-static inline lanes power(complex_lanes a)
+static inline floats power(complex_floats a)
 {
     return a.re * a.re + a.im * a.im;
 }
 
-static inline complex_lanes product(complex_lanes a, complex_lanes b)
+static inline complex_floats product(complex_floats a, complex_floats b)
 {
-    return (complex_lanes){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+    return (complex_floats){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-static inline complex_lanes plus_product(complex_lanes sum, complex_lanes a, complex_lanes b)
+static inline complex_floats plus_product(complex_floats sum, complex_floats a, complex_floats b)
 {
-    return (complex_lanes){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+    return (complex_floats){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
 }
 
-static inline complex_lanes minus_product(complex_lanes sum, complex_lanes a, complex_lanes b)
+static inline complex_floats minus_product(complex_floats sum, complex_floats a, complex_floats b)
 {
-    return (complex_lanes){sum.re - a.re * b.re + a.im * b.im, sum.im - a.re * b.im - a.im * b.re};
+    return (complex_floats){sum.re - a.re * b.re + a.im * b.im, sum.im - a.re * b.im - a.im * b.re};
 }
 
 /* out = value I */
-static inline void set_diagonal(int nt, matrix *out, lanes value)
+static inline void set_diagonal(int nt, matrix *out, floats value)
 {
     for (int i = 0; i < nt; i++) {
         for (int j = 0; j < nt; j++) {
-            out->at[i][j] = (complex_lanes){i == j ? value : splat(0), splat(0)};
+            out->at[i][j] = (complex_floats){i == j ? value : all(0), all(0)};
         }
     }
 }
 
-static inline void add_diagonal(int nt, matrix *a, lanes value)
+static inline void add_diagonal(int nt, matrix *a, floats value)
 {
     for (int i = 0; i < nt; i++) {
         a->at[i][i].re += value;
     }
 }
 
-static inline lanes trace(int nt, const matrix *a)
+static inline floats trace(int nt, const matrix *a)
 {
-    lanes sum = splat(0);
+    floats sum = all(0);
     for (int i = 0; i < nt; i++) {
         sum += a->at[i][i].re;
     }
@@ -75,7 +81,7 @@ static inline lanes trace(int nt, const matrix *a)
 }
 
 /* out = factor a. They may be one matrix. */
-static inline void scale(int nt, matrix *out, const matrix *a, lanes factor)
+static inline void scale(int nt, matrix *out, const matrix *a, floats factor)
 {
     for (int i = 0; i < nt; i++) {
         for (int j = 0; j < nt; j++) {
@@ -86,7 +92,7 @@ static inline void scale(int nt, matrix *out, const matrix *a, lanes factor)
 
 static inline void copy(int nt, matrix *out, const matrix *a)
 {
-    scale(nt, out, a, splat(1));
+    scale(nt, out, a, all(1));
 }
 
 /* sum += factor a */
@@ -101,10 +107,10 @@ static inline void add_scaled(int nt, matrix *sum, const matrix *a, float factor
 }
 
 /* out = row a, for a row of nt entries, which `out` may be. */
-static inline void multiply_row(int nt, complex_lanes *out, const complex_lanes *row,
+static inline void multiply_row(int nt, complex_floats *out, const complex_floats *row,
                                 const matrix *a)
 {
-    complex_lanes result[SFL_MAX_NT];
+    complex_floats result[SFL_MAX_NT];
     for (int j = 0; j < nt; j++) {
         result[j] = product(row[0], a->at[0][j]);
         for (int k = 1; k < nt; k++) {
@@ -137,7 +143,7 @@ static inline void add_product(int nt, matrix *sum, const matrix *a, const matri
 }
 
 /* sum += a' b, for two rows of nt entries. */
-static inline void add_outer(int nt, matrix *sum, const complex_lanes *a, const complex_lanes *b)
+static inline void add_outer(int nt, matrix *sum, const complex_floats *a, const complex_floats *b)
 {
     for (int i = 0; i < nt; i++) {
         for (int j = 0; j < nt; j++) {
@@ -147,9 +153,9 @@ static inline void add_outer(int nt, matrix *sum, const complex_lanes *a, const 
 }
 
 /* out = x'x, for x of [count][nt]. */
-static inline void gram(int nt, matrix *out, const complex_lanes *x, int count)
+static inline void gram(int nt, matrix *out, const complex_floats *x, int count)
 {
-    set_diagonal(nt, out, splat(0));
+    set_diagonal(nt, out, all(0));
     for (int t = 0; t < count; t++) {
         add_outer(nt, out, x + t * nt, x + t * nt);
     }
@@ -160,10 +166,10 @@ static inline void keep_skew_part(int nt, matrix *a)
 {
     for (int i = 0; i < nt; i++) {
         for (int j = 0; j <= i; j++) {
-            const lanes re = 0.5F * (a->at[i][j].re - a->at[j][i].re);
-            const lanes im = 0.5F * (a->at[i][j].im + a->at[j][i].im);
-            a->at[i][j] = (complex_lanes){re, im};
-            a->at[j][i] = (complex_lanes){-re, im};
+            const floats re = 0.5F * (a->at[i][j].re - a->at[j][i].re);
+            const floats im = 0.5F * (a->at[i][j].im + a->at[j][i].im);
+            a->at[i][j] = (complex_floats){re, im};
+            a->at[j][i] = (complex_floats){-re, im};
         }
     }
 }
@@ -172,7 +178,7 @@ static inline void keep_skew_part(int nt, matrix *a)
 static inline void invert(int nt, matrix *a)
 {
     for (int k = 0; k < nt; k++) {
-        const complex_lanes reciprocal = scaled(conjugate(a->at[k][k]), 1 / power(a->at[k][k]));
+        const complex_floats reciprocal = scaled(conjugate(a->at[k][k]), 1 / power(a->at[k][k]));
         for (int j = 0; j < nt; j++) {
             a->at[k][j] = j == k ? reciprocal : product(a->at[k][j], reciprocal);
         }
@@ -180,8 +186,8 @@ static inline void invert(int nt, matrix *a)
             if (i == k) {
                 continue;
             }
-            const complex_lanes factor = a->at[i][k];
-            a->at[i][k] = complex_splat(0, 0);
+            const complex_floats factor = a->at[i][k];
+            a->at[i][k] = complex_all(0, 0);
             for (int j = 0; j < nt; j++) {
                 a->at[i][j] = minus_product(a->at[i][j], factor, a->at[k][j]);
             }
@@ -193,10 +199,10 @@ static inline void invert(int nt, matrix *a)
  * error until it is small, and then squares it. */
 static inline void inverse_root(int nt, matrix *a, int rounds)
 {
-    const lanes unit = (float)nt / trace(nt, a);
+    const floats unit = (float)nt / trace(nt, a);
     matrix root;
     scale(nt, &root, a, unit);
-    set_diagonal(nt, a, splat(1));
+    set_diagonal(nt, a, all(1));
     for (int round = 0; round < rounds; round++) {
         matrix from_root;
         matrix from_inverse;
@@ -206,8 +212,8 @@ static inline void inverse_root(int nt, matrix *a, int rounds)
         invert(nt, &from_inverse);
         add_scaled(nt, &root, &from_inverse, 1);
         add_scaled(nt, a, &from_root, 1);
-        scale(nt, &root, &root, splat(0.5F));
-        scale(nt, a, a, splat(0.5F));
+        scale(nt, &root, &root, all(0.5F));
+        scale(nt, a, a, all(0.5F));
     }
     scale(nt, a, a, square_root(unit));
 }

@@ -17,18 +17,18 @@ static const int polar_rounds = 8;
 typedef struct {
     const sfl_observations *seen;
     size_t first;
-    lanes factor; /* for all that is read */
+    floats factor; /* for all that is read */
 } source;
 
-static inline lanes read_plane(int nt, const source *from, int k, int plane)
+static inline floats read_plane(int nt, const source *from, int k, int plane)
 {
     return load(sfl_plane(from->seen, nt, k, plane) + from->first) * from->factor;
 }
 
-static inline lanes mean_gain(int nt, const sfl_search_model *model, const source *from)
+static inline floats mean_gain(int nt, const sfl_search_model *model, const source *from)
 {
     const int subcarriers = model->T * model->copies;
-    lanes sum = splat(0);
+    floats sum = all(0);
     for (int k = 0; k < subcarriers; k++) {
         for (int j = 0; j < nt; j++) {
             sum += read_plane(nt, from, k, 2 * nt + j) / (float)(subcarriers * nt);
@@ -39,20 +39,20 @@ static inline lanes mean_gain(int nt, const sfl_search_model *model, const sourc
 
 /* z_t and G_t, as in decoders/despread.h. */
 static inline void despread_row(int nt, const sfl_search_model *model, const source *from, int t,
-                                complex_lanes *z, matrix *g)
+                                complex_floats *z, matrix *g)
 {
     const sfl_cf *spreading = sfl_code_spreading(model->code);
     const float share = 1 / (float)model->copies;
-    set_diagonal(nt, g, splat(0));
+    set_diagonal(nt, g, all(0));
     for (int j = 0; j < nt; j++) {
-        z[j] = complex_splat(0, 0);
+        z[j] = complex_all(0, 0);
     }
     for (int k = t; k < model->T * model->copies; k += model->T) {
-        const complex_lanes weight = complex_splat(crealf(spreading[k]), -cimagf(spreading[k]));
+        const complex_floats weight = complex_all(crealf(spreading[k]), -cimagf(spreading[k]));
         int plane = 3 * nt;
         for (int i = 0; i < nt; i++) {
-            const complex_lanes heard = {read_plane(nt, from, k, 2 * i),
-                                         read_plane(nt, from, k, 2 * i + 1)};
+            const complex_floats heard = {read_plane(nt, from, k, 2 * i),
+                                          read_plane(nt, from, k, 2 * i + 1)};
             z[i] = plus_product(z[i], weight, heard);
             g->at[i][i].re += share * read_plane(nt, from, k, 2 * nt + i);
             for (int j = i + 1; j < nt; j++) {
@@ -64,7 +64,7 @@ static inline void despread_row(int nt, const sfl_search_model *model, const sou
     }
 }
 
-static inline void to_lanes(float entry[2][SFL_LANES], int lane, complex_lanes value)
+static inline void to_lanes(float entry[2][SFL_LANES], int lane, complex_floats value)
 {
     store(entry[0] + lane, value.re);
     store(entry[1] + lane, value.im);
@@ -72,24 +72,24 @@ static inline void to_lanes(float entry[2][SFL_LANES], int lane, complex_lanes v
 
 /* Cholesky's method: G_t + floor I = root root', and z_t = target root'. */
 static inline void whiten_row(int nt, sfl_search_batch *batch, int lane, int t,
-                              const complex_lanes *z, const matrix *g, lanes floor)
+                              const complex_floats *z, const matrix *g, floats floor)
 {
     matrix root;
-    complex_lanes target[SFL_MAX_NT];
+    complex_floats target[SFL_MAX_NT];
     for (int j = 0; j < nt; j++) {
-        lanes pivot = g->at[j][j].re + floor;
+        floats pivot = g->at[j][j].re + floor;
         target[j] = z[j];
         for (int k = 0; k < j; k++) {
             pivot -= power(root.at[j][k]);
             target[j] = minus_product(target[j], target[k], conjugate(root.at[j][k]));
         }
-        const lanes diagonal = square_root(greater(pivot, floor));
-        const lanes reciprocal = 1 / diagonal;
+        const floats diagonal = square_root(larger(pivot, floor));
+        const floats reciprocal = 1 / diagonal;
         target[j] = scaled(target[j], reciprocal);
         to_lanes(batch->target[t * nt + j], lane, target[j]);
-        to_lanes(batch->root[(t * nt + j) * nt + j], lane, (complex_lanes){diagonal, splat(0)});
+        to_lanes(batch->root[(t * nt + j) * nt + j], lane, (complex_floats){diagonal, all(0)});
         for (int i = j + 1; i < nt; i++) {
-            complex_lanes entry = g->at[i][j];
+            complex_floats entry = g->at[i][j];
             for (int k = 0; k < j; k++) {
                 entry = minus_product(entry, root.at[i][k], conjugate(root.at[j][k]));
             }
@@ -100,7 +100,7 @@ static inline void whiten_row(int nt, sfl_search_batch *batch, int lane, int t,
 }
 
 /* Replaces x, [T][nt], by the polar factor of x weight: the Stiefel point nearest to that. */
-static inline void polar_factor(int nt, int count, complex_lanes *x, const matrix *weight)
+static inline void polar_factor(int nt, int count, complex_floats *x, const matrix *weight)
 {
     for (int t = 0; t < count; t++) {
         multiply_row(nt, x + t * nt, x + t * nt, weight);
@@ -116,15 +116,15 @@ static inline void polar_factor(int nt, int count, complex_lanes *x, const matri
 
 /* Makes the cost the squared distance from x. */
 static inline void forget_channel(int nt, sfl_search_batch *batch, int lane, int count,
-                                  const complex_lanes *x)
+                                  const complex_floats *x)
 {
     for (int entry = 0; entry < count * nt; entry++) {
         to_lanes(batch->target[entry], lane, x[entry]);
         for (int j = 0; j < nt; j++) {
-            to_lanes(batch->root[entry * nt + j], lane, complex_splat((float)(entry % nt == j), 0));
+            to_lanes(batch->root[entry * nt + j], lane, complex_all((float)(entry % nt == j), 0));
         }
     }
-    store(batch->gain + lane, splat(1));
+    store(batch->gain + lane, all(1));
 }
 
 /* Each row is equalised by its own G_t and then weighted by their mean. Where all are equal, as in
@@ -133,17 +133,17 @@ static inline void prepare_lanes(int nt, sfl_search *search, source from, int la
 {
     const sfl_search_model *model = search->model;
     sfl_search_batch *batch = &search->batch;
-    const lanes full_gain = greater(mean_gain(nt, model, &from), splat(tiny));
-    const lanes gain = lesser(full_gain, splat(model->most_gain));
+    const floats full_gain = larger(mean_gain(nt, model, &from), all(tiny));
+    const floats gain = smaller(full_gain, all(model->most_gain));
     from.factor = gain / full_gain;
     store(batch->gain + lane, gain);
     store(batch->nats + lane, full_gain / gain);
 
     /* An entry of x has the power 1 / T. */
-    const lanes prior = (float)model->T * from.factor + gain_floor * gain;
-    complex_lanes x[SFL_MAX_ENTRIES];
+    const floats prior = (float)model->T * from.factor + gain_floor * gain;
+    complex_floats x[SFL_MAX_ENTRIES];
     matrix mean;
-    set_diagonal(nt, &mean, splat(0));
+    set_diagonal(nt, &mean, all(0));
     for (int t = 0; t < model->T; t++) {
         matrix g;
         despread_row(nt, model, &from, t, x + t * nt, &g);
@@ -161,21 +161,21 @@ static inline void prepare_lanes(int nt, sfl_search *search, source from, int la
     guess_tangent(nt, model, x, batch, lane);
 }
 
-__attribute__((flatten)) static void prepare_two(sfl_search *search, source from, int lane,
-                                                 bool blind)
+FOR_TWO static void prepare_two(sfl_search *search, const source *from, int lane, bool blind)
 {
-    prepare_lanes(2, search, from, lane, blind);
+    prepare_lanes(2, search, *from, lane, blind);
+}
+
+FOR_ANY static void prepare_any(sfl_search *search, const source *from, int lane, bool blind)
+{
+    prepare_lanes(search->model->nt, search, *from, lane, blind);
 }
 
 static void prepare(sfl_search *search, const sfl_observations *seen, size_t first, bool blind)
 {
     for (int lane = 0; lane < SFL_LANES && first + lane < seen->count; lane += WIDTH) {
-        const source from = {seen, first + lane, splat(1)};
-        if (search->model->nt == 2) {
-            prepare_two(search, from, lane, blind);
-        } else {
-            prepare_lanes(search->model->nt, search, from, lane, blind);
-        }
+        const source from = {seen, first + lane, all(1)};
+        (search->model->nt == 2 ? prepare_two : prepare_any)(search, &from, lane, blind);
     }
 }
 
