@@ -1,4 +1,4 @@
-/* The promises of decoder.h, for the table and baseline decoders. */
+/* The promises of decoder.h, for every decoder. */
 #include <float.h>
 #include <string.h>
 
@@ -17,6 +17,10 @@ static const struct {
     {"k12-1.32", SFL_DECODER_FAST},
     {"k12-1.32", SFL_DECODER_ML},
     {"lattice=Z15:K=8:L=2:nt=3:bits=10", SFL_DECODER_FAST},
+    {"k12-1.32", SFL_DECODER_LATTICE},
+    {"k12-1.32", SFL_DECODER_PAPER},
+    {"cayley-1.50", SFL_DECODER_LATTICE},
+    {"lattice=Z9:K=6:L=2:nt=3:bits=12:annuli=2", SFL_DECODER_LATTICE},
     {"golden-qpsk", SFL_DECODER_AUTO},
     {"stbc-qpsk", SFL_DECODER_AUTO},
 };

@@ -78,12 +78,14 @@ static void search_word(sfl_search *search, int listed)
     sfl_tangent guess;
     sfl_tangent_guess(search, &guess);
     sfl_shortlist_clear(&search->list, SFL_MAX(listed, RIVALS));
+    search->list.reach = listed ? INFINITY : SFL_SURE_MARGIN;
     sfl_pass pass = {.start = SFL_FROM_GUESS, .width = SFL_LANES, .place = SFL_MAX(listed - 1, 0)};
     sfl_search_pass(search, &guess, &pass);
 
     const float crowd = log_crowd(search);
     const int least_passes = listed ? LIST_PASSES : 1;
     search->list.room = SFL_MAX(listed, SEEDS);
+    search->list.reach = INFINITY;
     for (pass.number = 1; pass.number < chosen->passes; pass.number++) {
         if (pass.number >= least_passes && !is_doubtful(search, crowd, pass.number)) {
             return;
@@ -123,7 +125,7 @@ static void decode(const void *state, const sfl_observations *seen, void *scratc
         }
         search_word(search, 0);
         decisions[which].index = sfl_shortlist_index(&search->list, search->model, 0);
-        decisions[which].margin = gap_in_nats(search, 1);
+        decisions[which].margin = fminf(gap_in_nats(search, 1), SFL_SURE_MARGIN);
     }
 }
 

@@ -77,7 +77,9 @@ void sfl_shortlist_collect(sfl_shortlist *list, const sfl_search_model *model,
                            const sfl_chart *chart, sfl_beam *beam)
 {
     for (;;) {
-        const int column = model->kernels->cheapest(beam, sfl_shortlist_cost(list, list->room - 1));
+        const float last = sfl_shortlist_cost(list, list->room - 1);
+        const float farthest = sfl_shortlist_cost(list, 0) + list->reach;
+        const int column = model->kernels->cheapest(beam, SFL_MIN(last, farthest));
         if (column < 0) {
             return;
         }

@@ -28,15 +28,17 @@ typedef struct {
 
 typedef struct {
     int room, count;
+    float reach; /* a codeword that trails the first by more than this is not taken */
     sfl_candidate *ranked[SFL_SHORTLIST_MOST]; /* cheapest first */
     sfl_candidate store[SFL_SHORTLIST_MOST];
 } sfl_shortlist;
 
-/* `room` is from 1 to SFL_SHORTLIST_MOST. It may be raised later. */
+/* `room` is from 1 to SFL_SHORTLIST_MOST. It and the reach may be raised later. */
 static inline void sfl_shortlist_clear(sfl_shortlist *list, int room)
 {
     list->room = room;
     list->count = 0;
+    list->reach = INFINITY;
 }
 
 /* Takes from the beam the points that are cheap enough, new, and codewords on this chart. */

@@ -74,8 +74,8 @@ static inline int count_within(const brood *children, int used, float bound)
     return count;
 }
 
-/* The highest bound up to best + slack, roughly, that lets through no more children than fit. It
- * bisects the logarithm of the slack, over 12 octaves. */
+/* A bound up to best + slack that lets through no more children than fit, and fills at least three
+ * quarters of the beam if it can. It bisects the logarithm of the slack, over 12 octaves. */
 static inline float fitting_bound(const sfl_beam *beam, const brood *children, float best,
                                   float slack)
 {
@@ -88,6 +88,9 @@ static inline float fitting_bound(const sfl_beam *beam, const brood *children, f
         const float tried = fitting * factors[round];
         const int count = count_within(children, beam->used, best + tried);
         fitting = count <= beam->width ? tried : fitting;
+        if (count <= beam->width && count >= beam->width - beam->width / 4) {
+            break;
+        }
     }
     return best + fitting;
 }
