@@ -38,7 +38,7 @@ install(FILES ${PROJECT_BINARY_DIR}/sflink.pc DESTINATION ${CMAKE_INSTALL_LIBDIR
 
 # The generator runs during the build, which one for another processor cannot, and one with a
 # sanitizer may not.
-if(NOT CMAKE_CROSSCOMPILING AND NOT SFLINK_SANITIZE AND EXISTS ${PROJECT_SOURCE_DIR}/app/commands.c)
+if(NOT CMAKE_CROSSCOMPILING AND NOT SFLINK_SANITIZE)
     add_executable(sflink_generate packaging/generate.c packaging/man_page.c
                    packaging/bash_completion.c)
     target_link_libraries(sflink_generate PRIVATE sfl_app)

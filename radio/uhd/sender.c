@@ -165,14 +165,17 @@ static sfl_status read_events(sfl_uhd_sender *sender, double timeout_s, sfl_erro
     return sfl_uhd_clock_check(sender->clock, error);
 }
 
-/* A device that is full while it waits for a burst's time is not at fault. */
 static sfl_status count_shortfall(sfl_uhd_sender *sender, size_t offered, size_t taken,
-                                  bool was_due, sfl_error *error)
+                                  int64_t offer_time, sfl_error *error)
 {
+    /* A device that stays full while it waits for a burst's time is not at fault. */
+    const int64_t waited = sfl_uhd_clock_now(sender->clock) - offer_time;
+    const bool is_excused = offer_time < sender->burst_time &&
+                            waited > sfl_uhd_clock_samples(sender->clock, TIMEOUT_S / 2);
     if (taken > 0) {
         sender->timeouts_in_a_row = 0;
     }
-    if (taken == offered || !was_due) {
+    if (taken == offered || is_excused) {
         return SFL_OK;
     }
     sfl_count(taken > 0 ? &sender->counters->short_sends : &sender->counters->timeouts, 1);
@@ -197,7 +200,7 @@ static sfl_status hand_over(sfl_uhd_sender *sender, sfl_block *block, bool ends,
     }
     uhd_tx_metadata_handle metadata = first ? first : ends ? sender->last : sender->middle;
     const void *buffers[SFL_ANTENNAS] = {block->antenna[0], block->antenna[1]};
-    const bool was_due = sfl_uhd_clock_now(sender->clock) >= sender->burst_time;
+    const int64_t offer_time = sfl_uhd_clock_now(sender->clock);
     const size_t offered = block->count;
     size_t taken = 0;
     const uhd_error result =
@@ -214,7 +217,7 @@ static sfl_status hand_over(sfl_uhd_sender *sender, sfl_block *block, bool ends,
         sender->in_burst = !(ends && taken == offered);
         sender->spoilt = sender->spoilt && sender->in_burst;
     }
-    return count_shortfall(sender, offered, taken, was_due, error);
+    return count_shortfall(sender, offered, taken, offer_time, error);
 }
 
 /* With zeros, because an empty send does not tell whether the device took it. If the device is

@@ -1,10 +1,12 @@
 #include "radio/zmq/endpoint.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <zmq.h>
 
 #include "common/text.h"
@@ -41,6 +43,9 @@ sfl_status sfl_zmq_parse(const char *list, sfl_zmq_address addresses[SFL_ZMQ_MAX
         snprintf(typed.text, sizeof typed.text, "%.*s", (int)length, next);
         sfl_zmq_address *address = &addresses[*count];
         snprintf(address->text, sizeof address->text, "%s", sfl_text_trim(typed.text));
+        for (char *letter = address->text; isalpha((unsigned char)*letter); letter++) {
+            *letter = (char)tolower((unsigned char)*letter);
+        }
         if (!uses(address, TCP) && !uses(address, IPC)) {
             return sfl_refuse(error,
                               "--radio zmq:%s: \"%s\" is not an address; write one for each "
@@ -61,24 +66,32 @@ static bool set_option(void *socket, int name, int value)
     return zmq_setsockopt(socket, name, &value, sizeof value) == 0;
 }
 
-static sfl_status make_socket(void **socket, void *context, int type,
-                              const sfl_zmq_address *address, int linger_ms, sfl_error *error)
+static sfl_status make_sockets(sfl_zmq_endpoint *endpoint, void *context, int type, int events,
+                               sfl_error *error)
 {
     /* With IPv6 allowed, a wildcard would take both kinds of address. */
-    const bool is_ipv6 = uses(address, TCP) && strchr(address->text, '[');
-    *socket = zmq_socket(context, type);
-    if (!*socket || !set_option(*socket, ZMQ_LINGER, linger_ms) ||
-        !set_option(*socket, ZMQ_SNDTIMEO, SFL_ZMQ_WAIT_MS) ||
-        !set_option(*socket, ZMQ_SNDHWM, MESSAGES_TO_SEND) ||
-        !set_option(*socket, ZMQ_RCVHWM, MESSAGES_RECEIVED) ||
-        !set_option(*socket, ZMQ_IPV6, is_ipv6)) {
+    const bool is_ipv6 = uses(&endpoint->address, TCP) && strchr(endpoint->address.text, '[');
+    void *socket = endpoint->socket = zmq_socket(context, type);
+    if (!socket || !set_option(socket, ZMQ_SNDTIMEO, SFL_ZMQ_WAIT_MS) ||
+        !set_option(socket, ZMQ_SNDHWM, MESSAGES_TO_SEND) ||
+        !set_option(socket, ZMQ_RCVHWM, MESSAGES_RECEIVED) ||
+        !set_option(socket, ZMQ_IPV6, is_ipv6)) {
+        return sfl_zmq_failure(error);
+    }
+    /* The monitor's queue has no limit, since a full one would stop the socket too. */
+    sfl_zmq_address inside;
+    snprintf(inside.text, sizeof inside.text, "inproc://monitor-%p", socket);
+    void *monitor = endpoint->monitor = zmq_socket(context, ZMQ_PAIR);
+    if (!monitor || !set_option(monitor, ZMQ_RCVHWM, 0) ||
+        zmq_socket_monitor(socket, inside.text, events) != 0 ||
+        zmq_connect(monitor, inside.text) != 0) {
         return sfl_zmq_failure(error);
     }
     return SFL_OK;
 }
 
-sfl_status sfl_zmq_bind_push(void **socket, void *context, const sfl_zmq_address *address,
-                             int linger_ms, sfl_error *error)
+sfl_status sfl_zmq_bind_push(sfl_zmq_endpoint *endpoint, void *context,
+                             const sfl_zmq_address *address, sfl_error *error)
 {
     /* ZeroMQ deletes whatever is at the path. */
     struct stat file;
@@ -87,8 +100,9 @@ sfl_status sfl_zmq_bind_push(void **socket, void *context, const sfl_zmq_address
         return sfl_refuse(error, "--radio zmq: %s is a file that would be lost; name a new path",
                           address->text);
     }
-    SFL_TRY(make_socket(socket, context, ZMQ_PUSH, address, linger_ms, error));
-    if (zmq_bind(*socket, address->text) != 0) {
+    endpoint->address = *address;
+    SFL_TRY(make_sockets(endpoint, context, ZMQ_PUSH, ZMQ_EVENT_ACCEPTED | ZMQ_EVENT_DISCONNECTED, error));
+    if (zmq_bind(endpoint->socket, address->text) != 0) {
         const char *remedy = zmq_errno() == EADDRINUSE
                                  ? "choose another port, or stop the program that has it"
                                  : "give a numeric address of this machine and a port, as in "
@@ -99,22 +113,56 @@ sfl_status sfl_zmq_bind_push(void **socket, void *context, const sfl_zmq_address
     return SFL_OK;
 }
 
-sfl_status sfl_zmq_connect_pull(void **socket, void **monitor, void *context,
+sfl_status sfl_zmq_connect_pull(sfl_zmq_endpoint *endpoint, void *context,
                                 const sfl_zmq_address *address, sfl_error *error)
 {
-    SFL_TRY(make_socket(socket, context, ZMQ_PULL, address, 0, error));
-    sfl_zmq_address events;
-    snprintf(events.text, sizeof events.text, "inproc://events-%p", *socket);
-    SFL_TRY(make_socket(monitor, context, ZMQ_PAIR, &events, 0, error));
-    if (zmq_socket_monitor(*socket, events.text, ZMQ_EVENT_DISCONNECTED) != 0 ||
-        zmq_connect(*monitor, events.text) != 0) {
-        return sfl_zmq_failure(error);
-    }
-    if (zmq_connect(*socket, address->text) != 0) {
+    endpoint->address = *address;
+    SFL_TRY(make_sockets(endpoint, context, ZMQ_PULL, ZMQ_EVENT_DISCONNECTED, error));
+    if (zmq_connect(endpoint->socket, address->text) != 0) {
         return sfl_refuse(error,
                           "--radio zmq: cannot connect to %s: %s; give the sender's host and "
                           "port, as in tcp://127.0.0.1:5000",
                           address->text, zmq_strerror(zmq_errno()));
     }
     return SFL_OK;
+}
+
+int sfl_zmq_copy_ipc_connection(const sfl_zmq_endpoint *endpoint)
+{
+    if (!endpoint->monitor || !uses(&endpoint->address, IPC)) {
+        return -1;
+    }
+    /* Each event is this, and then a second message with the address. */
+    struct __attribute__((packed)) {
+        uint16_t kind;
+        int32_t descriptor;
+    } event;
+    int connection = -1;
+    while (zmq_recv(endpoint->monitor, &event, sizeof event, ZMQ_DONTWAIT) >= 0) {
+        if (event.kind == ZMQ_EVENT_ACCEPTED) {
+            connection = event.descriptor;
+        } else if (event.descriptor == connection) {
+            connection = -1;
+        }
+        zmq_recv(endpoint->monitor, &event, 0, 0);
+    }
+    return connection < 0 ? -1 : dup(connection);
+}
+
+void sfl_zmq_endpoint_close(sfl_zmq_endpoint *endpoint, int linger_ms)
+{
+    if (endpoint->socket) {
+        zmq_socket_monitor(endpoint->socket, NULL, 0);
+        set_option(endpoint->socket, ZMQ_LINGER, linger_ms);
+        zmq_close(endpoint->socket);
+    }
+    if (endpoint->monitor) {
+        zmq_close(endpoint->monitor);
+    }
+}
+
+void sfl_zmq_end_context(void *context)
+{
+    while (context && zmq_ctx_term(context) != 0 && zmq_errno() == EINTR) {
+    }
 }

@@ -21,15 +21,27 @@ typedef struct {
 sfl_status sfl_zmq_parse(const char *list, sfl_zmq_address addresses[SFL_ZMQ_MAX_ADDRESSES],
                          size_t *count, sfl_error *error);
 
-/* A PUSH socket that listens on the address, and on no other. `linger_ms` is how long what it still
- * holds may keep the context from ending. Each sets *socket as soon as there is one to close. */
-sfl_status sfl_zmq_bind_push(void **socket, void *context, const sfl_zmq_address *address,
-                             int linger_ms, sfl_error *error);
+typedef struct {
+    sfl_zmq_address address;
+    void *socket;
+    void *monitor; /* has a message each time a peer leaves, or comes to a bound socket */
+} sfl_zmq_endpoint;
 
-/* A PULL socket that keeps trying to reach the address, and one that gets a message when the peer
- * there has gone. */
-sfl_status sfl_zmq_connect_pull(void **socket, void **monitor, void *context,
+/* A PUSH socket that listens on the address and on no other; a PULL socket that keeps trying to
+ * reach it. `endpoint` starts zeroed; close it whatever the result. */
+sfl_status sfl_zmq_bind_push(sfl_zmq_endpoint *endpoint, void *context,
+                             const sfl_zmq_address *address, sfl_error *error);
+sfl_status sfl_zmq_connect_pull(sfl_zmq_endpoint *endpoint, void *context,
                                 const sfl_zmq_address *address, sfl_error *error);
+
+/* For a bound ipc:// socket: a copy of the descriptor of its connection to its peer. Otherwise -1. */
+int sfl_zmq_copy_ipc_connection(const sfl_zmq_endpoint *endpoint);
+
+/* Messages that it has yet to send hold up the end of its context for up to `linger_ms`. */
+void sfl_zmq_endpoint_close(sfl_zmq_endpoint *endpoint, int linger_ms);
+
+/* `context` may be NULL. */
+void sfl_zmq_end_context(void *context);
 
 /* For a call that has just failed. */
 sfl_status sfl_zmq_failure(sfl_error *error);

@@ -9,8 +9,7 @@
 #include "radio/recording/datatype.h"
 
 typedef struct {
-    sfl_zmq_address address;
-    void *socket, *monitor;
+    sfl_zmq_endpoint endpoint;
     zmq_msg_t message;
     size_t used_bytes; /* of the message */
     bool heard;
@@ -22,7 +21,7 @@ struct sfl_zmq_puller {
     int antennas;
     sfl_counter *samples_invalid;
     int64_t next_time;
-    bool has_pulled, ended;
+    bool is_waiting, ended; /* after the last pull */
 };
 
 static const sfl_datatype host_cf32 = {.component = SFL_F32,
@@ -42,9 +41,8 @@ sfl_status sfl_zmq_puller_open(sfl_zmq_puller **out, const sfl_zmq_address *addr
     }
     for (int a = 0; a < antennas; a++) {
         stream *from = &puller->streams[puller->antennas++];
-        from->address = addresses[a];
         zmq_msg_init(&from->message);
-        SFL_TRY(sfl_zmq_connect_pull(&from->socket, &from->monitor, puller->context, &addresses[a],
+        SFL_TRY(sfl_zmq_connect_pull(&from->endpoint, puller->context, &addresses[a],
                                      error));
     }
     return SFL_OK;
@@ -57,26 +55,21 @@ static size_t samples_held(const stream *from)
 
 void sfl_zmq_puller_close(sfl_zmq_puller *puller)
 {
-    for (int a = 0; puller && a < puller->antennas; a++) {
+    if (!puller) {
+        return;
+    }
+    for (int a = 0; a < puller->antennas; a++) {
         stream *from = &puller->streams[a];
-        if (puller->has_pulled && !from->heard) {
-            sfl_warn("nothing came from %s; a PUSH socket must be bound there", from->address.text);
+        if (puller->is_waiting && !from->heard) {
+            sfl_warn("nothing came from %s; a PUSH socket must be bound there", from->endpoint.address.text);
         } else if (puller->ended && samples_held(from) > 0) {
             sfl_warn("%s sent more samples than the other antenna; the rest were left out",
-                     from->address.text);
+                     from->endpoint.address.text);
         }
         zmq_msg_close(&from->message);
-        if (from->socket) {
-            zmq_socket_monitor(from->socket, NULL, 0);
-            zmq_close(from->socket);
-        }
-        if (from->monitor) {
-            zmq_close(from->monitor);
-        }
+        sfl_zmq_endpoint_close(&from->endpoint, 0);
     }
-    while (puller && puller->context && zmq_ctx_term(puller->context) != 0 &&
-           zmq_errno() == EINTR) {
-    }
+    sfl_zmq_end_context(puller->context);
     free(puller);
 }
 
@@ -87,7 +80,7 @@ static sfl_status refill(stream *from, sfl_error *error)
         from->used_bytes = 0;
         zmq_msg_close(&from->message);
         zmq_msg_init(&from->message);
-        if (zmq_msg_recv(&from->message, from->socket, ZMQ_DONTWAIT) < 0) {
+        if (zmq_msg_recv(&from->message, from->endpoint.socket, ZMQ_DONTWAIT) < 0) {
             return zmq_errno() == EAGAIN || zmq_errno() == EINTR ? SFL_OK : sfl_zmq_failure(error);
         }
         from->heard = true;
@@ -97,7 +90,7 @@ static sfl_status refill(stream *from, sfl_error *error)
                               "--radio zmq: %s sent a message of %zu bytes, which is not whole "
                               "cf32 samples; send complex floats, and in GNU Radio turn Pass Tags "
                               "off",
-                              from->address.text, bytes);
+                              from->endpoint.address.text, bytes);
         }
     }
     return SFL_OK;
@@ -110,8 +103,8 @@ static sfl_status await_samples(stream *from, bool *ended, sfl_error *error)
     if (samples_held(from) > 0) {
         return SFL_OK;
     }
-    zmq_pollitem_t items[] = {{.socket = from->socket, .events = ZMQ_POLLIN},
-                              {.socket = from->monitor, .events = ZMQ_POLLIN}};
+    zmq_pollitem_t items[] = {{.socket = from->endpoint.socket, .events = ZMQ_POLLIN},
+                              {.socket = from->endpoint.monitor, .events = ZMQ_POLLIN}};
     if (zmq_poll(items, SFL_LENGTH(items), SFL_ZMQ_WAIT_MS) < 0 && zmq_errno() != EINTR) {
         return sfl_zmq_failure(error);
     }
@@ -123,7 +116,7 @@ static sfl_status await_samples(stream *from, bool *ended, sfl_error *error)
 
 sfl_status sfl_zmq_pull(sfl_zmq_puller *puller, sfl_block *block, bool *ended, sfl_error *error)
 {
-    puller->has_pulled = true;
+    puller->is_waiting = false;
     block->time = puller->next_time;
     for (int a = 0; a < puller->antennas; a++) {
         /* Once one antenna has nothing, the other is only looked at. */
@@ -144,6 +137,7 @@ sfl_status sfl_zmq_pull(sfl_zmq_puller *puller, sfl_block *block, bool *ended, s
         from->used_bytes += block->count * sizeof(sfl_cf);
     }
     puller->next_time += (int64_t)block->count;
+    puller->is_waiting = block->count == 0;
     puller->ended = *ended;
     return SFL_OK;
 }

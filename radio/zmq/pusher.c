@@ -1,20 +1,27 @@
 #include "radio/zmq/pusher.h"
 
 #include <errno.h>
+#include <linux/sockios.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 #include <zmq.h>
 
 #include "common/clock.h"
 #include "common/memory.h"
 
 #define MESSAGE_SAMPLES 4096
-#define LINGER_MS 5000
+
+/* How long the last messages may wait; less if the run was ended because they were not moving. */
+#define LINGER_MS 60000
+#define STUCK_LINGER_MS 1000
 
 struct sfl_zmq_pusher {
     void *context; /* its own, since ending a context is the only way to wait for a socket */
-    void *sockets[SFL_ANTENNAS];
+    sfl_zmq_endpoint endpoints[SFL_ANTENNAS];
     int64_t next_time[SFL_ANTENNAS];
+    bool is_stuck; /* the last send left samples behind */
     sfl_cf zeros[MESSAGE_SAMPLES];
 };
 
@@ -30,10 +37,21 @@ sfl_status sfl_zmq_pusher_open(sfl_zmq_pusher **out, const sfl_zmq_address addre
         return sfl_zmq_failure(error);
     }
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        SFL_TRY(sfl_zmq_bind_push(&pusher->sockets[a], pusher->context, &addresses[a], LINGER_MS,
+        SFL_TRY(sfl_zmq_bind_push(&pusher->endpoints[a], pusher->context, &addresses[a],
                                   error));
     }
     return SFL_OK;
+}
+
+/* A ZeroMQ peer that is behind when an ipc:// connection closes never reads the rest. So a copy of
+ * the connection stays open until the peer has taken everything. */
+static void close_when_read(int connection, int64_t deadline_ns)
+{
+    int unread = 0;
+    while (ioctl(connection, SIOCOUTQ, &unread) == 0 && unread > 0 && sfl_now_ns() < deadline_ns) {
+        sfl_sleep_until_ns(sfl_now_ns() + SFL_NS_PER_MS);
+    }
+    close(connection);
 }
 
 sfl_status sfl_zmq_pusher_close(sfl_zmq_pusher *pusher, sfl_error *error)
@@ -41,22 +59,29 @@ sfl_status sfl_zmq_pusher_close(sfl_zmq_pusher *pusher, sfl_error *error)
     if (!pusher) {
         return SFL_OK;
     }
-    const int64_t began_ns = sfl_now_ns();
+    /* ZeroMQ does not say whether it gave up, and its timer counts whole milliseconds. */
+    const int linger_ms = pusher->is_stuck ? STUCK_LINGER_MS : LINGER_MS;
+    const int64_t deadline_ns = sfl_now_ns() + (linger_ms - 1) * SFL_NS_PER_MS;
+    int connections[SFL_ANTENNAS];
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        if (pusher->sockets[a]) {
-            zmq_close(pusher->sockets[a]);
+        connections[a] = sfl_zmq_copy_ipc_connection(&pusher->endpoints[a]);
+        sfl_zmq_endpoint_close(&pusher->endpoints[a], linger_ms);
+    }
+    sfl_zmq_end_context(pusher->context);
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        if (connections[a] >= 0) {
+            close_when_read(connections[a], deadline_ns);
         }
     }
-    while (pusher->context && zmq_ctx_term(pusher->context) != 0 && zmq_errno() == EINTR) {
-    }
+    const bool was_unheard = pusher->is_stuck && sfl_zmq_pushed(pusher) == 0;
     free(pusher);
 
-    /* ZeroMQ does not say whether it gave up, and its timer counts whole milliseconds. */
-    if (sfl_now_ns() - began_ns >= (LINGER_MS - 1) * SFL_NS_PER_MS) {
-        return sfl_fail(error,
-                        "--radio zmq: the last samples were not taken within %d s and are lost; "
-                        "keep the receiving program running to the end",
-                        LINGER_MS / 1000);
+    if (was_unheard) {
+        return sfl_fail(error, "--radio zmq: nothing was sent; connect a PULL socket to each address");
+    }
+    if (sfl_now_ns() >= deadline_ns) {
+        return sfl_fail(error, "--radio zmq: the receiving program did not take the last samples; "
+                               "keep it running to the end");
     }
     return SFL_OK;
 }
@@ -76,7 +101,7 @@ static sfl_status push_message(sfl_zmq_pusher *pusher, const sfl_block *block, b
     const size_t count = (size_t)SFL_MIN(left, MESSAGE_SAMPLES);
     const sfl_cf *samples = offset < 0 ? pusher->zeros : block->antenna[a] + offset;
 
-    *sent = zmq_send(pusher->sockets[a], samples, count * sizeof *samples, 0) >= 0;
+    *sent = zmq_send(pusher->endpoints[a].socket, samples, count * sizeof *samples, 0) >= 0;
     if (*sent) {
         pusher->next_time[a] += (int64_t)count;
     }
@@ -87,11 +112,13 @@ sfl_status sfl_zmq_push(sfl_zmq_pusher *pusher, sfl_block *block, sfl_error *err
 {
     const int64_t end = block->time + (int64_t)block->count;
     const int64_t deadline_ns = sfl_now_ns() + SFL_ZMQ_WAIT_MS * SFL_NS_PER_MS;
-    bool sent = block->count > 0;
+    const bool is_empty = block->count == 0;
+    bool sent = !is_empty;
     while (sent && sfl_zmq_pushed(pusher) < end && sfl_now_ns() < deadline_ns) {
         SFL_TRY(push_message(pusher, block, &sent, error));
     }
     const int64_t taken = SFL_MIN(sfl_zmq_pushed(pusher), end) - block->time;
     sfl_block_advance(block, (size_t)SFL_MAX(taken, 0));
+    pusher->is_stuck = is_empty ? pusher->is_stuck : block->count > 0;
     return SFL_OK;
 }

@@ -11,7 +11,7 @@ typedef struct sfl_zmq_pusher sfl_zmq_pusher;
 sfl_status sfl_zmq_pusher_open(sfl_zmq_pusher **out, const sfl_zmq_address addresses[SFL_ANTENNAS],
                                sfl_error *error);
 
-/* Waits a few seconds for the peers to take what is queued, and fails if they do not. */
+/* Waits up to a minute for the peers to take what is queued, and fails if they do not. */
 sfl_status sfl_zmq_pusher_close(sfl_zmq_pusher *pusher, sfl_error *error);
 
 /* Advances the block past the samples taken: none while a peer is absent or behind. */

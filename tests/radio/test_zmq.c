@@ -1,4 +1,5 @@
 /* The ZeroMQ radio against plain PUSH and PULL sockets, on loopback. */
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -186,6 +187,54 @@ static void a_sender_waits_for_its_peers_and_fills_gaps(void **state)
     }
 }
 
+typedef struct {
+    bench *b;
+    size_t samples[SFL_ANTENNAS];
+} slow_reader;
+
+static void *read_late(void *argument)
+{
+    slow_reader *reader = argument;
+    usleep(200000);
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        const int wait_ms = 5000;
+        zmq_setsockopt(reader->b->peers[a], ZMQ_RCVTIMEO, &wait_ms, sizeof wait_ms);
+        for (int bytes = 0; reader->samples[a] < SAMPLES && bytes >= 0;) {
+            bytes = zmq_recv(reader->b->peers[a], reader->b->got[a], sizeof reader->b->got[a], 0);
+            reader->samples[a] += (size_t)SFL_MAX(bytes, 0) / sizeof(sfl_cf);
+        }
+    }
+    return NULL;
+}
+
+static void a_peer_that_is_behind_gets_the_last_samples(void **state)
+{
+    bench *b = *state;
+    sfl_error error;
+    require_ok(open_radio(b, 2, SFL_RADIO_SENDS, &error));
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        const int messages = 1;
+        b->peers[a] = zmq_socket(b->context, ZMQ_PULL);
+        zmq_setsockopt(b->peers[a], ZMQ_RCVHWM, &messages, sizeof messages);
+        assert_int_equal(zmq_connect(b->peers[a], b->addresses[a]), 0);
+    }
+    for (size_t at = 0; at < SAMPLES; at += SAMPLES / 10) {
+        sfl_block block = {(int64_t)at, SAMPLES / 10, {b->given[0], b->given[1]}};
+        while (block.count > 0) {
+            require_ok(sfl_radio_send(b->radio, &block, &(sfl_send_marks){0}, &error));
+        }
+    }
+    pthread_t thread;
+    slow_reader reader = {.b = b};
+    assert_int_equal(pthread_create(&thread, NULL, read_late, &reader), 0);
+    const sfl_status status = sfl_radio_close(b->radio, &error);
+    b->radio = NULL;
+    pthread_join(thread, NULL);
+    require_ok(status);
+    assert_int_equal(reader.samples[0], SAMPLES);
+    assert_int_equal(reader.samples[1], SAMPLES);
+}
+
 static void bad_addresses_are_refused(void **state)
 {
     bench *b = *state;
@@ -222,6 +271,7 @@ int main(void)
         ON_A_BENCH(one_antenna_works_and_nan_becomes_zero),
         ON_A_BENCH(a_message_that_is_not_whole_samples_is_refused),
         ON_A_BENCH(a_sender_waits_for_its_peers_and_fills_gaps),
+        ON_A_BENCH(a_peer_that_is_behind_gets_the_last_samples),
         ON_A_BENCH(bad_addresses_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
