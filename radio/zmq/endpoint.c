@@ -101,7 +101,8 @@ sfl_status sfl_zmq_bind_push(sfl_zmq_endpoint *endpoint, void *context,
                           address->text);
     }
     endpoint->address = *address;
-    SFL_TRY(make_sockets(endpoint, context, ZMQ_PUSH, ZMQ_EVENT_ACCEPTED | ZMQ_EVENT_DISCONNECTED, error));
+    SFL_TRY(make_sockets(endpoint, context, ZMQ_PUSH, ZMQ_EVENT_ACCEPTED | ZMQ_EVENT_DISCONNECTED,
+                         error));
     if (zmq_bind(endpoint->socket, address->text) != 0) {
         const char *remedy = zmq_errno() == EADDRINUSE
                                  ? "choose another port, or stop the program that has it"

@@ -34,7 +34,8 @@ sfl_status sfl_zmq_bind_push(sfl_zmq_endpoint *endpoint, void *context,
 sfl_status sfl_zmq_connect_pull(sfl_zmq_endpoint *endpoint, void *context,
                                 const sfl_zmq_address *address, sfl_error *error);
 
-/* For a bound ipc:// socket: a copy of the descriptor of its connection to its peer. Otherwise -1. */
+/* For a bound ipc:// socket: a copy of the descriptor of its connection to its peer. Otherwise -1.
+ */
 int sfl_zmq_copy_ipc_connection(const sfl_zmq_endpoint *endpoint);
 
 /* Messages that it has yet to send hold up the end of its context for up to `linger_ms`. */

@@ -42,8 +42,7 @@ sfl_status sfl_zmq_puller_open(sfl_zmq_puller **out, const sfl_zmq_address *addr
     for (int a = 0; a < antennas; a++) {
         stream *from = &puller->streams[puller->antennas++];
         zmq_msg_init(&from->message);
-        SFL_TRY(sfl_zmq_connect_pull(&from->endpoint, puller->context, &addresses[a],
-                                     error));
+        SFL_TRY(sfl_zmq_connect_pull(&from->endpoint, puller->context, &addresses[a], error));
     }
     return SFL_OK;
 }
@@ -61,7 +60,8 @@ void sfl_zmq_puller_close(sfl_zmq_puller *puller)
     for (int a = 0; a < puller->antennas; a++) {
         stream *from = &puller->streams[a];
         if (puller->is_waiting && !from->heard) {
-            sfl_warn("nothing came from %s; a PUSH socket must be bound there", from->endpoint.address.text);
+            sfl_warn("nothing came from %s; a PUSH socket must be bound there",
+                     from->endpoint.address.text);
         } else if (puller->ended && samples_held(from) > 0) {
             sfl_warn("%s sent more samples than the other antenna; the rest were left out",
                      from->endpoint.address.text);

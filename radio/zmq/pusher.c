@@ -37,8 +37,7 @@ sfl_status sfl_zmq_pusher_open(sfl_zmq_pusher **out, const sfl_zmq_address addre
         return sfl_zmq_failure(error);
     }
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        SFL_TRY(sfl_zmq_bind_push(&pusher->endpoints[a], pusher->context, &addresses[a],
-                                  error));
+        SFL_TRY(sfl_zmq_bind_push(&pusher->endpoints[a], pusher->context, &addresses[a], error));
     }
     return SFL_OK;
 }
@@ -77,7 +76,8 @@ sfl_status sfl_zmq_pusher_close(sfl_zmq_pusher *pusher, sfl_error *error)
     free(pusher);
 
     if (was_unheard) {
-        return sfl_fail(error, "--radio zmq: nothing was sent; connect a PULL socket to each address");
+        return sfl_fail(error,
+                        "--radio zmq: nothing was sent; connect a PULL socket to each address");
     }
     if (sfl_now_ns() >= deadline_ns) {
         return sfl_fail(error, "--radio zmq: the receiving program did not take the last samples; "
