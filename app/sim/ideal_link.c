@@ -47,6 +47,9 @@ sfl_status sfl_ideal_link_create(sfl_ideal_link **out, const sfl_phy *phy, const
     link->gaussians = SFL_PICK_KERNEL(sfl_gaussians);
     SFL_TRY(sfl_payload_writer_create(&link->writer, error));
     SFL_TRY(sfl_payload_reader_create(&link->reader, error));
+    if (sfl_phy_settings(phy)->list_decoding) {
+        SFL_TRY(sfl_payload_reader_use_lists(link->reader, error));
+    }
     return sfl_fading_create(&link->fading, air->profile, air->params, air->rate_hz, air->seed,
                              error);
 }
