@@ -13,7 +13,8 @@
 #define BATCH 48
 #define BATCHES 200
 
-/* Other work on the machine only ever adds time, so each batch counts at its quickest. */
+/* A batch is too short for the CPU-time clock. Other work on the machine only ever adds to its wall
+ * time, so it counts at its quickest; a pass's CPU time, copying included, bounds their sum. */
 #define MOST_PASSES 20
 #define ENOUGH_NS (100 * SFL_NS_PER_MS)
 
@@ -26,8 +27,8 @@ static double ns_per_word(const sfl_decoder *decoder, const trials *drawn)
     trials batch = trials_draw(drawn->code, (trial_channel){.nr = 1}, BATCH, 0);
     int64_t quickest[BATCHES];
     const int64_t begun = sfl_thread_cpu_ns();
-    for (int pass = 0; pass < MOST_PASSES && (!pass || sfl_thread_cpu_ns() - begun < ENOUGH_NS);
-         pass++) {
+    int pass = 0;
+    for (; pass < MOST_PASSES && (!pass || sfl_thread_cpu_ns() - begun < ENOUGH_NS); pass++) {
         for (size_t n = 0; n < BATCHES; n++) {
             for (size_t plane = 0; plane < planes; plane++) {
                 memcpy(batch.seen.planes + plane * BATCH,
@@ -40,12 +41,13 @@ static double ns_per_word(const sfl_decoder *decoder, const trials *drawn)
             quickest[n] = pass ? SFL_MIN(quickest[n], taken) : taken;
         }
     }
+    const double pass_cpu_ns = (double)(sfl_thread_cpu_ns() - begun) / pass;
     trials_free(&batch);
     double total = 0;
     for (size_t n = 0; n < BATCHES; n++) {
         total += (double)quickest[n];
     }
-    return total / (BATCH * BATCHES);
+    return fmin(total, pass_cpu_ns) / (BATCH * BATCHES);
 }
 
 static void measure(const sfl_code *code, sfl_kernels set, const trials *drawn)

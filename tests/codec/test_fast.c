@@ -110,6 +110,21 @@ static void near_ml_for_other_shapes(void **state)
     }
 }
 
+/* Cells and codewords far finer than 8 bits can tell apart. */
+static void dense_codes_are_told_apart(void **state)
+{
+    (void)state;
+    static const char *const codes[] = {"lattice=Z1:K=1:L=1:nt=1:bits=10",
+                                        "lattice=Z3:K=2:L=1:nt=1:bits=13"};
+    for (size_t n = 0; n < SFL_LENGTH(codes); n++) {
+        const pair both = pair_create(codes[n]);
+        trials clean = trials_draw(both.code, (trial_channel){.snr_db = 90, .nr = 4}, 2000, 2);
+        assert_int_equal(trials_errors(&clean, both.fast), trials_errors(&clean, both.ml));
+        trials_free(&clean);
+        pair_destroy(&both);
+    }
+}
+
 static void no_floor(void **state)
 {
     const pair *both = *state;
@@ -173,7 +188,7 @@ static void a_list_holds_the_word_that_was_sent(void **state)
             sfl_decision list[LISTED];
             const size_t count = sfl_decode_list(exact ? both->ml : both->fast, &drawn.seen, n,
                                                  drawn.scratch, list, LISTED);
-            assert_int_equal(count, LISTED);
+            assert_in_range(count, 1, LISTED);
             const double first = sfl_likelihood(both->code, &drawn.seen, n, list[0].index);
             for (size_t at = 0; at < count; at++) {
                 found[exact] += list[at].index == drawn.sent[n];
@@ -192,6 +207,7 @@ int main(void)
         cmocka_unit_test(near_ml_on_hard_channels),
         cmocka_unit_test(near_ml_on_measured_channels),
         cmocka_unit_test(near_ml_for_other_shapes),
+        cmocka_unit_test(dense_codes_are_told_apart),
         cmocka_unit_test(no_floor),
         cmocka_unit_test(a_wrong_noise_level_costs_little),
         cmocka_unit_test(margins_foretell_errors),

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "codec/random_index.h"
 #include "common/memory.h"
 #include "common/random.h"
 #include "tests/support/unit.h"
@@ -67,8 +68,7 @@ static void draw_trial(trials *drawn, const channel_model *model, size_t n, sfl_
 {
     const sfl_code_info *info = sfl_code_describe(drawn->code);
     const int nt = info->nt;
-    const sfl_index high = sfl_random_bits(random);
-    drawn->sent[n] = (high << 64 | sfl_random_bits(random)) % info->size;
+    drawn->sent[n] = sfl_random_index(random, info->size);
     sfl_cf word[SFL_MAX_K * SFL_MAX_NT];
     sfl_code_encode(drawn->code, drawn->sent[n], word);
 

@@ -33,6 +33,7 @@ SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const s
     const uints start = all_uints(query->start[lane]);
     uints slots = load_uints(counting);
     uints top = all_uints(SFL_NO_KEY);
+#pragma GCC unroll 2
     for (uint32_t block = 0; block < sfl_span_blocks(span); block++) {
         for (int at = 0; at < SFL_LANES; at += WIDTH) {
             uints sum = add_part(start, linear + at, weights, linear_groups);
@@ -74,6 +75,7 @@ static sfl_key next_key(const sfl_key *keys, sfl_span span, sfl_key key)
 {
     /* Subtracting `key` wraps the smaller keys round to the top, in their order. */
     uints top = {0};
+#pragma GCC unroll 4
     for (size_t at = 0; at < (size_t)sfl_span_blocks(span) * SFL_LANES; at += WIDTH) {
         top = larger_uints(top, load_uints(keys + at) - key);
     }

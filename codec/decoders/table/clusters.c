@@ -17,6 +17,9 @@
 
 #define POLAR_STEPS 12
 
+/* A cloud tighter than this is lost in the rounding to 8 bits. */
+#define MOST_SHRINK 0.99
+
 typedef struct {
     sfl_weights weights;
     sfl_query query;
@@ -137,7 +140,7 @@ static void assign_all(sfl_clusters *clusters, workspace *work)
         }
         closeness += assign(clusters, work, indices, (int)SFL_MIN(size - first, SFL_LANES));
     }
-    const float shrink = (float)(closeness / (double)size / work->info->nt);
+    const float shrink = (float)fmin(closeness / (double)size / work->info->nt, MOST_SHRINK);
     clusters->cloud = (sfl_cloud){shrink, (1 - shrink * shrink) / (float)work->info->T};
 }
 

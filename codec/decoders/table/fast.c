@@ -4,8 +4,14 @@
 
 #include "codec/decoders/method.h"
 
-/* A list has to hold codewords that are less likely than the best by about this many nats. */
-#define LIST_PATIENCE 6.0F
+/* A list searches cells that are this many nats less likely than a decision does, and leaves out
+ * codewords that trail by more than the window. */
+#define LIST_PATIENCE 2.0F
+#define LIST_WINDOW 12.0F
+
+/* The squared radius of the ball in which a codeword is clear, over the squared spacing. At 1/4 the
+ * balls would just touch; noise almost never reaches the little that these overlap. */
+#define CLEAR_BALL 0.3F
 
 _Static_assert(sizeof(sfl_fast_scratch) <= SFL_DECODER_SCRATCH_BYTES,
                "the scratch memory must fit");
@@ -38,6 +44,7 @@ static sfl_status create(void **state, const sfl_code *code, sfl_error *error)
         return status;
     }
     fast->log_cell_words = logf((float)sfl_code_describe(code)->size / (float)clusters->count);
+    fast->clear_ball = CLEAR_BALL * fast->spacing;
     *state = fast;
     return SFL_OK;
 }
@@ -53,7 +60,7 @@ static void prepare(const sfl_fast *fast, const sfl_observations *seen, size_t f
     for (int lane = 0; lane < SFL_LANES; lane++) {
         /* About the harmonic mean of the eigenvalues of the G_t. */
         const float weak_gain = (1 / work->estimate.doubt[lane] - 1) / variance;
-        work->clearance[lane] = weak_gain * fast->spacing / 4;
+        work->clearance[lane] = weak_gain * fast->clear_ball;
     }
 }
 
@@ -112,7 +119,7 @@ static size_t list(const void *state, const sfl_observations *seen, size_t which
 {
     const sfl_fast *fast = state;
     const int lane = (int)(which % SFL_LANES);
-    sfl_shortlist shortlist = sfl_shortlist_begin(candidates, most, INFINITY);
+    sfl_shortlist shortlist = sfl_shortlist_begin(candidates, most, LIST_WINDOW);
     prepare(fast, seen, which - lane, scratch);
     rank_cells(fast, scratch, lane);
     sfl_fast_walk(fast, scratch, &lane, 1, LIST_PATIENCE, &shortlist);

@@ -20,6 +20,7 @@ typedef struct {
     sfl_book book;
     sfl_clusters clusters;
     float spacing;        /* the least squared distance between codewords of a cell */
+    float clear_ball;     /* a codeword within this squared distance of the estimate is clear */
     float log_cell_words; /* of the mean number in a cell */
 } sfl_fast;
 

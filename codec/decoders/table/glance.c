@@ -13,7 +13,7 @@ static float clear_nearness(const sfl_fast *fast, const sfl_fast_scratch *work, 
 {
     /* Where rounding is coarse beside the spacing, the ball shrinks to stay clear of neighbours. */
     const float squared_radius =
-        SFL_MIN(fast->spacing / 4, fast->spacing / 2 - work->nearness.slack[lane]);
+        SFL_MIN(fast->clear_ball, fast->spacing / 2 - work->nearness.slack[lane]);
     const bool strong = work->clearance[lane] > LEAST_CLEARANCE * (float)fast->book.word_entries;
     const float coincident = work->estimate.energy[lane] + (float)work->estimate.weights.nt;
     return strong && squared_radius > 0 ? coincident - squared_radius : INFINITY;

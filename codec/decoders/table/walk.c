@@ -3,24 +3,31 @@
  * Take the codewords of a cell as a Gaussian cloud (clusters.h). Their summed likelihood then has a
  * closed form, and the log odds that one of them was sent, and not the best found so far, are
  *
- *     log(codewords in a cell) - log_det + (the cloud's score) + residual
+ *     log(codewords in a cell) - filled log_det + (the cloud's score) + residual
  *
- * where the residual is how far the best falls short of the peak. A cell is searched while these
- * odds pass a threshold. The threshold has to fall as the channel improves, or the misses would
- * become a floor under the errors of ML. */
+ * where the residual is how far the best falls short of the peak, and `filled` is the part of the
+ * 2 T nt dimensions that orthonormal columns leave free. A cell is searched while these odds pass a
+ * threshold. That has to fall as the channel improves, or the misses would become a floor under the
+ * errors of ML. */
 #include "codec/decoders/table/fast.h"
 
 /* The log threshold is -(BASE_PATIENCE + STRENGTH_PATIENCE log_det + UNEVEN_PATIENCE unevenness):
  * rows with different channels add diversity, and so make ML's own errors rarer. These come from a
  * fit to Rayleigh channels for eight codes, for few visits at about 3% more errors than ML. */
-#define BASE_PATIENCE 2.8F
-#define STRENGTH_PATIENCE 0.65F
+#define BASE_PATIENCE 2.5F
+#define STRENGTH_PATIENCE 0.4F
 #define UNEVEN_PATIENCE 3.0F
+
+/* That of the named codes. Longer codes need the patience that this limit gives them. */
+#define MOST_FILLED 0.75F
 
 /* Unlike a cloud, a cell has walls, which only noise can carry a codeword through. Noise moves the
  * gap between the scores of two nearby cells with a variance of about this times
  * shrink^2 T nt doubt / (1 - doubt). */
 #define WALL_VARIANCE 4.4F
+
+/* Rounding moves that gap too; its slack is about this many standard deviations. */
+#define SLACK_DEVIATIONS 3
 
 /* Up to this trace of G, scoring a codeword's 8-bit copy adds under 1% to the noise. */
 #define MOST_ROUGH_STRENGTH 2000.0F
@@ -33,34 +40,45 @@ typedef struct {
     sfl_key cell_key; /* of the cell to visit */
     sfl_key word_key; /* the best in that cell */
     sfl_key *word_keys;
-    float nearest_odds;  /* the nearest cell's log odds over the threshold, but for the residual */
+    float nearest_odds;
     float nats_per_step; /* of a cell's rounded score */
-    float wall;          /* 1 / (2 variance) */
+    float wall;          /* 1 / (2 variance) of the gap between two cells */
 } walker;
+
+/* The nearest cell's log odds over the threshold, but for the residual. */
+static float nearest_odds(const sfl_fast *fast, const sfl_fast_scratch *work, int lane)
+{
+    const sfl_cloud cloud = fast->clusters.cloud;
+    const float nt = (float)work->estimate.weights.nt;
+    const float log_det = work->estimate.log_det[lane];
+    const float nearness =
+        sfl_key_score(&work->nearness, lane, work->nearest[lane]) + work->nearness.slack[lane];
+
+    /* Where the channel is strong, this is -|estimate - the cloud's mean|^2 / variance. */
+    const float mean_energy = cloud.shrink * cloud.shrink * nt * (1 - work->estimate.doubt[lane]);
+    const float cloud_score = (cloud.shrink * nearness - nt - mean_energy) / cloud.variance;
+    const float patience = BASE_PATIENCE + STRENGTH_PATIENCE * log_det +
+                           UNEVEN_PATIENCE * SFL_MIN(work->batch.query.unevenness[lane], 1);
+    const float filled = SFL_MIN(1 - nt / (2 * (float)work->estimate.weights.T), MOST_FILLED);
+    return fast->log_cell_words - filled * log_det + cloud_score + patience;
+}
 
 static walker begin(const sfl_fast *fast, sfl_fast_scratch *work, int lane, float patience)
 {
-    const sfl_estimate *estimate = &work->estimate;
     const sfl_cloud cloud = fast->clusters.cloud;
-    const float nt = (float)estimate->weights.nt;
-    const float square = cloud.shrink * cloud.shrink;
-    const float doubt = estimate->doubt[lane];
-    const float log_det = estimate->log_det[lane];
-
-    /* Where the channel is strong, this is -|estimate - the cloud's mean|^2 / variance. */
-    const float nearness = sfl_key_score(&work->nearness, lane, work->nearest[lane]);
-    const float cloud_score =
-        (cloud.shrink * nearness - nt - square * nt * (1 - doubt)) / cloud.variance;
-    patience += BASE_PATIENCE + STRENGTH_PATIENCE * log_det +
-                UNEVEN_PATIENCE * SFL_MIN(work->batch.query.unevenness[lane], 1);
+    const float nats = cloud.shrink / cloud.variance; /* for a unit of nearness */
+    const float doubt = work->estimate.doubt[lane];
+    const float noise = WALL_VARIANCE * cloud.shrink * cloud.shrink *
+                        (float)fast->book.word_entries * doubt / (1 - doubt);
+    const float rounding = nats * work->nearness.slack[lane] / SLACK_DEVIATIONS;
     return (walker){
         .lane = lane,
-        .exact = estimate->strength[lane] > MOST_ROUGH_STRENGTH,
+        .exact = work->estimate.strength[lane] > MOST_ROUGH_STRENGTH,
         .cell_key = work->nearest[lane],
         .word_keys = sfl_fast_cell_keys(fast, work, SFL_LANES) + lane * fast->book.widest_slots,
-        .nearest_odds = fast->log_cell_words - log_det + cloud_score + patience,
-        .nats_per_step = work->nearness.unit[lane] * cloud.shrink / cloud.variance,
-        .wall = (1 - doubt) / (2 * WALL_VARIANCE * square * (float)fast->book.word_entries * doubt),
+        .nearest_odds = nearest_odds(fast, work, lane) + patience,
+        .nats_per_step = nats * work->nearness.unit[lane],
+        .wall = 1 / (2 * (noise + rounding * rounding)),
     };
 }
 
