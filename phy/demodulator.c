@@ -42,71 +42,75 @@ size_t sfl_slice_bytes(const sfl_phy *phy)
 
 sfl_status sfl_demodulator_create(sfl_demodulator **out, const sfl_phy *phy, sfl_error *error)
 {
-    sfl_demodulator *self = sfl_alloc(1, sizeof *self);
-    if (!self) {
+    sfl_demodulator *demodulator = sfl_alloc(1, sizeof *demodulator);
+    if (!demodulator) {
         return sfl_out_of_memory(error);
     }
     const sfl_numerology *ofdm = sfl_phy_numerology(phy);
-    self->phy = phy;
-    self->ofdm = ofdm;
-    sfl_stream_init(&self->stream, ofdm, sfl_phy_settings(phy)->conjugate, &self->arena);
-    sfl_search_init(&self->search, ofdm);
-    sfl_correlator_init(&self->correlator, ofdm, &self->arena);
-    sfl_header_reader_init(&self->header_reader, ofdm, &self->arena);
-    sfl_symbol_reader_init(&self->symbols, ofdm, &self->arena);
-    if (self->arena.failed) {
-        sfl_demodulator_destroy(self);
+    demodulator->phy = phy;
+    demodulator->ofdm = ofdm;
+    sfl_stream_init(&demodulator->stream, ofdm, sfl_phy_settings(phy)->conjugate,
+                    &demodulator->arena);
+    sfl_search_init(&demodulator->search, ofdm);
+    sfl_correlator_init(&demodulator->correlator, ofdm, &demodulator->arena);
+    sfl_header_reader_init(&demodulator->header_reader, ofdm, &demodulator->arena);
+    sfl_symbol_reader_init(&demodulator->symbols, ofdm, &demodulator->arena);
+    if (demodulator->arena.failed) {
+        sfl_demodulator_destroy(demodulator);
         return sfl_out_of_memory(error);
     }
-    *out = self;
+    *out = demodulator;
     return SFL_OK;
 }
 
-void sfl_demodulator_destroy(sfl_demodulator *self)
+void sfl_demodulator_destroy(sfl_demodulator *demodulator)
 {
-    if (self) {
-        sfl_arena_release(&self->arena);
-        free(self);
+    if (demodulator) {
+        sfl_arena_release(&demodulator->arena);
+        free(demodulator);
     }
 }
 
-void sfl_demodulator_reset(sfl_demodulator *self)
+void sfl_demodulator_reset(sfl_demodulator *demodulator)
 {
-    self->run = STOPPED;
-    self->state = SEARCHING;
-    self->correlator.likeliest = 0;
-    self->symbols_left = 0;
-    self->symbols_in_slice = 0;
+    demodulator->run = STOPPED;
+    demodulator->state = SEARCHING;
+    demodulator->correlator.likeliest = 0;
+    demodulator->symbols_left = 0;
+    demodulator->symbols_in_slice = 0;
 }
 
-const sfl_demodulator_counters *sfl_demodulator_counts(const sfl_demodulator *self)
+const sfl_demodulator_counters *sfl_demodulator_counts(const sfl_demodulator *demodulator)
 {
-    return &self->counters;
+    return &demodulator->counters;
 }
 
 /* Slices */
 
-static void close_slice(sfl_demodulator *self, sfl_slice *slice, bool cut)
+static void close_slice(sfl_demodulator *demodulator, sfl_slice *slice, bool cut)
 {
-    self->symbols_left = cut ? 0 : self->symbols_left;
-    slice->header = self->header;
+    demodulator->symbols_left = cut ? 0 : demodulator->symbols_left;
+    slice->header = demodulator->header;
     slice->first = false;
-    slice->last = self->symbols_left == 0;
+    slice->last = demodulator->symbols_left == 0;
     slice->cut = cut;
-    slice->symbols = cut ? 0 : self->symbols_in_slice;
-    self->symbols_in_slice = 0;
+    slice->symbols = cut ? 0 : demodulator->symbols_in_slice;
+    demodulator->symbols_in_slice = 0;
 }
 
 /* Adds the symbols that end by `until`. True if that completes the slice. */
-static bool fill_slice(sfl_demodulator *self, int64_t until, sfl_slice *slice)
+static bool fill_slice(sfl_demodulator *demodulator, int64_t until, sfl_slice *slice)
 {
-    const sfl_split rows = {slice->rows, self->ofdm->stride};
-    while (self->symbols_left > 0 && sfl_symbol_reader_needs(&self->symbols) <= until) {
-        sfl_symbol_reader_next(&self->symbols, &self->stream,
-                               sfl_split_row(rows, (size_t)self->symbols_in_slice * SFL_ANTENNAS));
-        self->symbols_left--;
-        if (++self->symbols_in_slice == self->ofdm->slice_symbols || self->symbols_left == 0) {
-            close_slice(self, slice, false);
+    const sfl_split rows = {slice->rows, demodulator->ofdm->stride};
+    while (demodulator->symbols_left > 0 &&
+           sfl_symbol_reader_needs(&demodulator->symbols) <= until) {
+        sfl_symbol_reader_next(
+            &demodulator->symbols, &demodulator->stream,
+            sfl_split_row(rows, (size_t)demodulator->symbols_in_slice * SFL_ANTENNAS));
+        demodulator->symbols_left--;
+        if (++demodulator->symbols_in_slice == demodulator->ofdm->slice_symbols ||
+            demodulator->symbols_left == 0) {
+            close_slice(demodulator, slice, false);
             return true;
         }
     }
@@ -114,21 +118,25 @@ static bool fill_slice(sfl_demodulator *self, int64_t until, sfl_slice *slice)
 }
 
 /* Makes the frame whose header was just read the one under way, and writes its first slice. */
-static void open_frame(sfl_demodulator *self, sfl_slice *slice)
+static void open_frame(sfl_demodulator *demodulator, sfl_slice *slice)
 {
-    const sfl_numerology *ofdm = self->ofdm;
-    const sfl_sounding *sounding = &self->header_reader.sounding;
-    const sfl_timing *timing = &self->timing;
-    self->header = self->announced;
-    self->symbols_left =
-        self->header.code < 0 ? 0 : sfl_phy_payload_symbols(self->phy, &self->header);
-    sfl_symbol_reader_start(&self->symbols, timing->window, 2 * ofdm->pairs, sounding->cfo,
+    const sfl_numerology *ofdm = demodulator->ofdm;
+    const sfl_sounding *sounding = &demodulator->header_reader.sounding;
+    const sfl_timing *timing = &demodulator->timing;
+    demodulator->header = demodulator->announced;
+    demodulator->symbols_left =
+        demodulator->header.code < 0
+            ? 0
+            : sfl_phy_payload_symbols(demodulator->phy, &demodulator->header);
+    sfl_symbol_reader_start(&demodulator->symbols, timing->window, 2 * ofdm->pairs, sounding->cfo,
                             sounding->gain);
 
-    const int64_t end = timing->sync_end + (2 * ofdm->pairs + self->symbols_left) * ofdm->symbol;
-    close_slice(self, slice, false);
+    const int64_t end =
+        timing->sync_end + (2 * ofdm->pairs + demodulator->symbols_left) * ofdm->symbol;
+    close_slice(demodulator, slice, false);
     slice->first = true;
-    slice->start = SFL_MAX(timing->sync_end - ofdm->sync - ofdm->lead_in, self->stream.start);
+    slice->start =
+        SFL_MAX(timing->sync_end - ofdm->sync - ofdm->lead_in, demodulator->stream.start);
     slice->samples = end - slice->start;
     slice->quality = sounding->quality;
     slice->delay = timing->delay;
@@ -137,115 +145,121 @@ static void open_frame(sfl_demodulator *self, sfl_slice *slice)
     memcpy(slice->rows + SFL_PATH_PARTS * ofdm->stride, sounding->residual,
            SFL_ANTENNAS * ofdm->stride * sizeof(float));
 
-    sfl_search_restart(&self->search, sfl_header_reader_needs(&self->header_reader, timing), end);
-    self->state = SEARCHING;
+    sfl_search_restart(&demodulator->search,
+                       sfl_header_reader_needs(&demodulator->header_reader, timing), end);
+    demodulator->state = SEARCHING;
 }
 
 /* Acquisition */
 
-static acquisition locate(sfl_demodulator *self)
+static acquisition locate(sfl_demodulator *demodulator)
 {
-    if (!sfl_correlator_locate(&self->correlator, &self->stream, &self->candidate, &self->timing)) {
+    if (!sfl_correlator_locate(&demodulator->correlator, &demodulator->stream,
+                               &demodulator->candidate, &demodulator->timing)) {
         return SEARCHING;
     }
-    if (self->timing.inverted) {
-        sfl_count(&self->counters.inverted, 1);
+    if (demodulator->timing.inverted) {
+        sfl_count(&demodulator->counters.inverted, 1);
         return SEARCHING;
     }
     return READING_HEADER;
 }
 
-static acquisition read_header(sfl_demodulator *self)
+static acquisition read_header(sfl_demodulator *demodulator)
 {
-    const sfl_header_verdict verdict = sfl_header_reader_read(&self->header_reader, &self->stream,
-                                                              &self->timing, &self->announced);
-    sfl_count(&self->counters.preambles, self->timing.certain || verdict == SFL_HEADER_VALID);
+    const sfl_header_verdict verdict =
+        sfl_header_reader_read(&demodulator->header_reader, &demodulator->stream,
+                               &demodulator->timing, &demodulator->announced);
+    sfl_count(&demodulator->counters.preambles,
+              demodulator->timing.certain || verdict == SFL_HEADER_VALID);
     if (verdict != SFL_HEADER_VALID) {
-        sfl_count(&self->counters.other_version, verdict == SFL_HEADER_OTHER_VERSION);
+        sfl_count(&demodulator->counters.other_version, verdict == SFL_HEADER_OTHER_VERSION);
         return SEARCHING;
     }
-    sfl_count(&self->counters.headers, 1);
-    self->announced.code = sfl_phy_code_of_tag(self->phy, self->announced.code);
+    sfl_count(&demodulator->counters.headers, 1);
+    demodulator->announced.code =
+        sfl_phy_code_of_tag(demodulator->phy, demodulator->announced.code);
     return ANNOUNCING;
 }
 
 /* The time up to which the stream must be ready for acquisition's next step. */
-static int64_t acquisition_needs(sfl_demodulator *self)
+static int64_t acquisition_needs(sfl_demodulator *demodulator)
 {
-    if (self->state == SEARCHING &&
-        sfl_search_next(&self->search, &self->stream, &self->candidate)) {
-        self->state = LOCATING;
+    if (demodulator->state == SEARCHING &&
+        sfl_search_next(&demodulator->search, &demodulator->stream, &demodulator->candidate)) {
+        demodulator->state = LOCATING;
     }
-    switch (self->state) {
+    switch (demodulator->state) {
     case SEARCHING:
         return INT64_MAX;
     case LOCATING:
-        return sfl_correlator_needs(&self->correlator, &self->candidate);
+        return sfl_correlator_needs(&demodulator->correlator, &demodulator->candidate);
     default:
-        return sfl_header_reader_needs(&self->header_reader, &self->timing);
+        return sfl_header_reader_needs(&demodulator->header_reader, &demodulator->timing);
     }
 }
 
 /* Does all that the ready samples allow, up to the next complete slice. */
-static bool work(sfl_demodulator *self, sfl_slice *slice)
+static bool work(sfl_demodulator *demodulator, sfl_slice *slice)
 {
-    while (self->state != ANNOUNCING) {
-        const int64_t needed = acquisition_needs(self);
-        if (fill_slice(self, SFL_MIN(needed, self->stream.ready), slice)) {
+    while (demodulator->state != ANNOUNCING) {
+        const int64_t needed = acquisition_needs(demodulator);
+        if (fill_slice(demodulator, SFL_MIN(needed, demodulator->stream.ready), slice)) {
             return true;
         }
-        if (needed > self->stream.ready) {
+        if (needed > demodulator->stream.ready) {
             return false;
         }
-        self->state = self->state == LOCATING ? locate(self) : read_header(self);
+        demodulator->state =
+            demodulator->state == LOCATING ? locate(demodulator) : read_header(demodulator);
     }
-    if (self->symbols_left > 0) {
-        close_slice(self, slice, true);
+    if (demodulator->symbols_left > 0) {
+        close_slice(demodulator, slice, true);
     } else {
-        open_frame(self, slice);
+        open_frame(demodulator, slice);
     }
     return true;
 }
 
 /* The stream */
 
-bool sfl_demodulator_flush(sfl_demodulator *self, sfl_slice *slice)
+bool sfl_demodulator_flush(sfl_demodulator *demodulator, sfl_slice *slice)
 {
-    if (self->run == STOPPED) {
+    if (demodulator->run == STOPPED) {
         return false;
     }
-    if (self->run == RUNNING) {
+    if (demodulator->run == RUNNING) {
         /* A channel's delay can push the last FFT a little past the end of a tight recording. */
-        sfl_stream_finish(&self->stream, (size_t)self->ofdm->sync_period);
-        self->run = DRAINING;
+        sfl_stream_finish(&demodulator->stream, (size_t)demodulator->ofdm->sync_period);
+        demodulator->run = DRAINING;
     }
-    if (work(self, slice)) {
+    if (work(demodulator, slice)) {
         return true;
     }
-    if (self->symbols_left > 0) {
-        close_slice(self, slice, true);
+    if (demodulator->symbols_left > 0) {
+        close_slice(demodulator, slice, true);
         return true;
     }
-    sfl_demodulator_reset(self);
+    sfl_demodulator_reset(demodulator);
     return false;
 }
 
-bool sfl_demodulator_push(sfl_demodulator *self, sfl_block *block, sfl_slice *slice)
+bool sfl_demodulator_push(sfl_demodulator *demodulator, sfl_block *block, sfl_slice *slice)
 {
-    while (self->run != RUNNING || !work(self, slice)) {
+    while (demodulator->run != RUNNING || !work(demodulator, slice)) {
         if (block->count == 0) {
             return false;
         }
-        const bool gap = self->run != RUNNING || block->time != self->stream.end;
-        if (gap && sfl_demodulator_flush(self, slice)) {
+        const bool gap = demodulator->run != RUNNING || block->time != demodulator->stream.end;
+        if (gap && sfl_demodulator_flush(demodulator, slice)) {
             return true;
         }
         if (gap) {
-            sfl_stream_restart(&self->stream, block->time);
-            sfl_search_restart(&self->search, block->time, block->time);
-            self->run = RUNNING;
+            sfl_stream_restart(&demodulator->stream, block->time);
+            sfl_search_restart(&demodulator->search, block->time, block->time);
+            demodulator->run = RUNNING;
         }
-        sfl_stream_take(&self->stream, block);
+        sfl_stream_take(&demodulator->stream, block);
     }
     return true;
 }

@@ -32,129 +32,137 @@ struct sfl_transmitter {
 
 sfl_status sfl_transmitter_create(sfl_transmitter **out, const sfl_phy *phy, sfl_error *error)
 {
-    sfl_transmitter *self = sfl_alloc(1, sizeof *self);
-    if (!self) {
+    sfl_transmitter *transmitter = sfl_alloc(1, sizeof *transmitter);
+    if (!transmitter) {
         return sfl_out_of_memory(error);
     }
     const sfl_numerology *ofdm = sfl_phy_numerology(phy);
-    sfl_arena *arena = &self->arena;
-    self->phy = phy;
-    self->ofdm = ofdm;
-    sfl_modulator_init(&self->modulator, ofdm, arena);
-    self->sync_cells = sfl_arena_split(arena, SFL_ANTENNAS, ofdm->stride);
-    self->preamble_cells = sfl_arena_split(arena, 2 * ofdm->pairs * SFL_ANTENNAS, ofdm->stride);
-    self->cells = sfl_arena_split(arena, SFL_ANTENNAS, ofdm->stride);
-    self->phases = sfl_arena_split(arena, 1, ofdm->stride);
-    self->indices = sfl_arena_alloc(arena, ofdm->slice_symbols * ofdm->data, sizeof(sfl_index));
-    self->rows = sfl_layout_alloc_rows(ofdm, arena);
-    if (arena->failed || sfl_payload_writer_create(&self->writer, error) != SFL_OK) {
-        sfl_transmitter_destroy(self);
+    sfl_arena *arena = &transmitter->arena;
+    transmitter->phy = phy;
+    transmitter->ofdm = ofdm;
+    sfl_modulator_init(&transmitter->modulator, ofdm, arena);
+    transmitter->sync_cells = sfl_arena_split(arena, SFL_ANTENNAS, ofdm->stride);
+    transmitter->preamble_cells =
+        sfl_arena_split(arena, 2 * ofdm->pairs * SFL_ANTENNAS, ofdm->stride);
+    transmitter->cells = sfl_arena_split(arena, SFL_ANTENNAS, ofdm->stride);
+    transmitter->phases = sfl_arena_split(arena, 1, ofdm->stride);
+    transmitter->indices =
+        sfl_arena_alloc(arena, ofdm->slice_symbols * ofdm->data, sizeof(sfl_index));
+    transmitter->rows = sfl_layout_alloc_rows(ofdm, arena);
+    if (arena->failed || sfl_payload_writer_create(&transmitter->writer, error) != SFL_OK) {
+        sfl_transmitter_destroy(transmitter);
         return sfl_out_of_memory(error);
     }
-    sfl_sync_cells(ofdm, self->sync_cells);
-    *out = self;
+    sfl_sync_cells(ofdm, transmitter->sync_cells);
+    *out = transmitter;
     return SFL_OK;
 }
 
-void sfl_transmitter_destroy(sfl_transmitter *self)
+void sfl_transmitter_destroy(sfl_transmitter *transmitter)
 {
-    if (self) {
-        sfl_payload_writer_destroy(self->writer);
-        sfl_arena_release(&self->arena);
-        free(self);
+    if (transmitter) {
+        sfl_payload_writer_destroy(transmitter->writer);
+        sfl_arena_release(&transmitter->arena);
+        free(transmitter);
     }
 }
 
-void sfl_transmitter_begin(sfl_transmitter *self, const sfl_header *header, const uint8_t *payload,
-                           float amplitude)
+void sfl_transmitter_begin(sfl_transmitter *transmitter, const sfl_header *header,
+                           const uint8_t *payload, float amplitude)
 {
-    const sfl_numerology *ofdm = self->ofdm;
+    const sfl_numerology *ofdm = transmitter->ofdm;
     sfl_header on_air = *header;
-    on_air.code = sfl_phy_tag_of_code(self->phy, header->code);
+    on_air.code = sfl_phy_tag_of_code(transmitter->phy, header->code);
     uint8_t bytes[SFL_HEADER_BYTES];
     sfl_header_pack(&on_air, bytes);
-    sfl_preamble_cells(ofdm, bytes, self->preamble_cells);
+    sfl_preamble_cells(ofdm, bytes, transmitter->preamble_cells);
 
-    self->layout = sfl_phy_layout(self->phy, header->code);
-    sfl_payload_writer_begin(self->writer, self->layout->info, header, payload);
-    self->scale = amplitude * (float)sqrt(sfl_phy_unit_noise(self->phy) / ofdm->fft_size);
-    self->tail = 2 * ofdm->pairs + sfl_phy_payload_symbols(self->phy, header);
-    self->piece = LEAD_IN;
-    self->length = ofdm->lead_in;
-    self->written = 0;
+    transmitter->layout = sfl_phy_layout(transmitter->phy, header->code);
+    sfl_payload_writer_begin(transmitter->writer, transmitter->layout->info, header, payload);
+    transmitter->scale =
+        amplitude * (float)sqrt(sfl_phy_unit_noise(transmitter->phy) / ofdm->fft_size);
+    transmitter->tail = 2 * ofdm->pairs + sfl_phy_payload_symbols(transmitter->phy, header);
+    transmitter->piece = LEAD_IN;
+    transmitter->length = ofdm->lead_in;
+    transmitter->written = 0;
 }
 
-static void load_payload_symbol(sfl_transmitter *self, int64_t symbol)
+static void load_payload_symbol(sfl_transmitter *transmitter, int64_t symbol)
 {
-    const sfl_numerology *ofdm = self->ofdm;
-    const sfl_layout *layout = self->layout;
+    const sfl_numerology *ofdm = transmitter->ofdm;
+    const sfl_layout *layout = transmitter->layout;
     const size_t words = (size_t)layout->words;
     const size_t within = (size_t)(symbol % ofdm->slice_symbols);
     if (within == 0) {
-        const size_t symbols = (size_t)SFL_MIN(ofdm->slice_symbols, self->tail - self->piece);
-        sfl_payload_writer_next(self->writer, self->indices, symbols * words);
-        sfl_layout_encode(layout, self->indices, symbols * words, self->rows);
+        const size_t symbols =
+            (size_t)SFL_MIN(ofdm->slice_symbols, transmitter->tail - transmitter->piece);
+        sfl_payload_writer_next(transmitter->writer, transmitter->indices, symbols * words);
+        sfl_layout_encode(layout, transmitter->indices, symbols * words, transmitter->rows);
     }
-    sfl_layout_place(layout, self->rows, within, self->cells);
-    self->modulator.kernels->multiply(layout->weight, 1, sfl_scrambler_row(ofdm, self->piece),
-                                      ofdm->stride, self->phases);
-    sfl_modulator_load(&self->modulator, self->cells, self->phases);
+    sfl_layout_place(layout, transmitter->rows, within, transmitter->cells);
+    transmitter->modulator.kernels->multiply(layout->weight, 1,
+                                             sfl_scrambler_row(ofdm, transmitter->piece),
+                                             ofdm->stride, transmitter->phases);
+    sfl_modulator_load(&transmitter->modulator, transmitter->cells, transmitter->phases);
 }
 
-static void load_next_piece(sfl_transmitter *self)
+static void load_next_piece(sfl_transmitter *transmitter)
 {
-    const sfl_numerology *ofdm = self->ofdm;
-    const int64_t piece = ++self->piece;
-    self->written = 0;
-    self->length = ofdm->symbol;
+    const sfl_numerology *ofdm = transmitter->ofdm;
+    const int64_t piece = ++transmitter->piece;
+    transmitter->written = 0;
+    transmitter->length = ofdm->symbol;
     if (piece == SYNC) {
-        self->length = ofdm->sync;
-        sfl_modulator_load(&self->modulator, self->sync_cells, ofdm->unscrambled);
+        transmitter->length = ofdm->sync;
+        sfl_modulator_load(&transmitter->modulator, transmitter->sync_cells, ofdm->unscrambled);
     } else if (piece < 2 * ofdm->pairs) {
-        sfl_modulator_load(&self->modulator,
-                           sfl_split_row(self->preamble_cells, (size_t)piece * SFL_ANTENNAS),
+        sfl_modulator_load(&transmitter->modulator,
+                           sfl_split_row(transmitter->preamble_cells, (size_t)piece * SFL_ANTENNAS),
                            sfl_scrambler_row(ofdm, piece));
-    } else if (piece < self->tail) {
-        load_payload_symbol(self, piece - 2 * ofdm->pairs);
+    } else if (piece < transmitter->tail) {
+        load_payload_symbol(transmitter, piece - 2 * ofdm->pairs);
     } else {
-        self->length = SFL_TAIL_SAMPLES;
+        transmitter->length = SFL_TAIL_SAMPLES;
     }
 }
 
 /* Returns how many samples were clipped. */
-static int write_piece(sfl_transmitter *self, int antenna, int count, sfl_cf *out)
+static int write_piece(sfl_transmitter *transmitter, int antenna, int count, sfl_cf *out)
 {
-    if (self->piece == LEAD_IN || self->piece == self->tail) {
+    if (transmitter->piece == LEAD_IN || transmitter->piece == transmitter->tail) {
         memset(out, 0, (size_t)count * sizeof *out);
         return 0;
     }
-    const int first = self->piece == SYNC ? self->ofdm->prefix : 0; /* the sync has no prefix */
-    return sfl_modulator_write(&self->modulator, antenna, first + self->written, count, self->scale,
-                               out);
+    const int first =
+        transmitter->piece == SYNC ? transmitter->ofdm->prefix : 0; /* the sync has no prefix */
+    return sfl_modulator_write(&transmitter->modulator, antenna, first + transmitter->written,
+                               count, transmitter->scale, out);
 }
 
-size_t sfl_transmitter_write(sfl_transmitter *self, const sfl_block *block)
+size_t sfl_transmitter_write(sfl_transmitter *transmitter, const sfl_block *block)
 {
     size_t done = 0;
     int64_t clipped = 0;
-    while (done < block->count && (self->written < self->length || self->piece < self->tail)) {
-        if (self->written == self->length) {
-            load_next_piece(self);
+    while (done < block->count &&
+           (transmitter->written < transmitter->length || transmitter->piece < transmitter->tail)) {
+        if (transmitter->written == transmitter->length) {
+            load_next_piece(transmitter);
         }
-        const int count = (int)SFL_MIN(block->count - done, (size_t)(self->length - self->written));
+        const int count =
+            (int)SFL_MIN(block->count - done, (size_t)(transmitter->length - transmitter->written));
         for (int a = 0; a < SFL_ANTENNAS; a++) {
-            clipped += write_piece(self, a, count, block->antenna[a] + done);
+            clipped += write_piece(transmitter, a, count, block->antenna[a] + done);
         }
-        self->written += count;
+        transmitter->written += count;
         done += (size_t)count;
     }
     if (clipped > 0) {
-        sfl_count(&self->clipped, clipped);
+        sfl_count(&transmitter->clipped, clipped);
     }
     return done;
 }
 
-int64_t sfl_transmitter_clipped(const sfl_transmitter *self)
+int64_t sfl_transmitter_clipped(const sfl_transmitter *transmitter)
 {
-    return sfl_counted(&self->clipped);
+    return sfl_counted(&transmitter->clipped);
 }

@@ -11,69 +11,70 @@ static const double agility[SFL_FADING_MODELS] = {0, 2e-4, 5e-3, 0.1, 2};
 /* What is left of a model's misfit after each slice. */
 #define MISFIT_MEMORY 0.85f
 
-static size_t tile_terms(const sfl_forecaster *self)
+static size_t tile_terms(const sfl_forecaster *forecaster)
 {
-    return SFL_PATH_PARTS * self->smoother->orders;
+    return SFL_PATH_PARTS * forecaster->smoother->orders;
 }
 
-static size_t all_terms(const sfl_forecaster *self)
+static size_t all_terms(const sfl_forecaster *forecaster)
 {
-    return (size_t)self->smoother->ofdm->tiles * tile_terms(self);
+    return (size_t)forecaster->smoother->ofdm->tiles * tile_terms(forecaster);
 }
 
-void sfl_forecaster_init(sfl_forecaster *self, const sfl_smoother *smoother, sfl_arena *arena)
+void sfl_forecaster_init(sfl_forecaster *forecaster, const sfl_smoother *smoother, sfl_arena *arena)
 {
-    *self = (sfl_forecaster){
+    *forecaster = (sfl_forecaster){
         .smoother = smoother,
         .slice_variance = (double)SFL_ANTENNAS / smoother->ofdm->slice_symbols,
     };
     for (int m = 0; m < SFL_FADING_MODELS; m++) {
-        self->models[m].values = sfl_smoother_alloc_terms(smoother->ofdm, arena);
-        self->models[m].rates = sfl_smoother_alloc_terms(smoother->ofdm, arena);
+        forecaster->models[m].values = sfl_smoother_alloc_terms(smoother->ofdm, arena);
+        forecaster->models[m].rates = sfl_smoother_alloc_terms(smoother->ofdm, arena);
     }
 }
 
-void sfl_forecaster_start(sfl_forecaster *self, const float *terms, double variance)
+void sfl_forecaster_start(sfl_forecaster *forecaster, const float *terms, double variance)
 {
     for (int m = 0; m < SFL_FADING_MODELS; m++) {
-        sfl_fading_model *model = &self->models[m];
-        memcpy(model->values, terms, all_terms(self) * sizeof(float));
-        memset(model->rates, 0, all_terms(self) * sizeof(float));
+        sfl_fading_model *model = &forecaster->models[m];
+        memcpy(model->values, terms, all_terms(forecaster) * sizeof(float));
+        memset(model->rates, 0, all_terms(forecaster) * sizeof(float));
         model->variance = (sfl_kalman){
             .value = variance,
-            .rate = INITIAL_SLICES * agility[m] * self->slice_variance,
+            .rate = INITIAL_SLICES * agility[m] * forecaster->slice_variance,
         };
         model->misfit = 0;
     }
-    self->best = 0;
+    forecaster->best = 0;
 }
 
-void sfl_forecaster_learn(sfl_forecaster *self, const float *terms, double elapsed)
+void sfl_forecaster_learn(sfl_forecaster *forecaster, const float *terms, double elapsed)
 {
-    const sfl_smoother *smoother = self->smoother;
-    self->best = 0;
+    const sfl_smoother *smoother = forecaster->smoother;
+    forecaster->best = 0;
     for (int m = 0; m < SFL_FADING_MODELS; m++) {
-        sfl_fading_model *model = &self->models[m];
-        sfl_kalman_advance(&model->variance, elapsed, 0, agility[m] * self->slice_variance);
-        const sfl_kalman_gain gain = sfl_kalman_measure(&model->variance, self->slice_variance);
+        sfl_fading_model *model = &forecaster->models[m];
+        sfl_kalman_advance(&model->variance, elapsed, 0, agility[m] * forecaster->slice_variance);
+        const sfl_kalman_gain gain =
+            sfl_kalman_measure(&model->variance, forecaster->slice_variance);
         const sfl_follow_step step = {(float)elapsed, (float)gain.value, (float)gain.rate};
         model->misfit *= MISFIT_MEMORY;
-        for (size_t at = 0; at < all_terms(self); at += tile_terms(self)) {
+        for (size_t at = 0; at < all_terms(forecaster); at += tile_terms(forecaster)) {
             model->misfit +=
-                smoother->kernels->follow(terms + at, smoother->gains, step, tile_terms(self),
+                smoother->kernels->follow(terms + at, smoother->gains, step, tile_terms(forecaster),
                                           model->values + at, model->rates + at);
         }
-        if (model->misfit < self->models[self->best].misfit) {
-            self->best = m;
+        if (model->misfit < forecaster->models[forecaster->best].misfit) {
+            forecaster->best = m;
         }
     }
 }
 
-double sfl_forecaster_forecast(const sfl_forecaster *self, double elapsed, float *terms)
+double sfl_forecaster_forecast(const sfl_forecaster *forecaster, double elapsed, float *terms)
 {
-    const sfl_fading_model *model = &self->models[self->best];
-    self->smoother->kernels->blend(model->values, 1, model->rates, (float)elapsed, all_terms(self),
-                                   terms);
+    const sfl_fading_model *model = &forecaster->models[forecaster->best];
+    forecaster->smoother->kernels->blend(model->values, 1, model->rates, (float)elapsed,
+                                         all_terms(forecaster), terms);
     sfl_kalman variance = model->variance;
     sfl_kalman_advance(&variance, elapsed, 0, 0);
     return variance.value;

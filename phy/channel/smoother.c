@@ -113,7 +113,7 @@ void sfl_smoother_synthesise(sfl_smoother *smoother, const float *terms, double 
     delay_paths(smoother, channel, delay, channel);
 }
 
-/* The power of each path's terms, as a mean over the tiles, times `scale`. */
+/* Adds the power of each path's terms, as a mean over the tiles, times `scale`. */
 static void measure_terms(const sfl_smoother *smoother, const float *terms, float scale,
                           float power[SFL_PATHS][SFL_BASIS_SIZE])
 {
@@ -125,9 +125,7 @@ static void measure_terms(const sfl_smoother *smoother, const float *terms, floa
             const float *re = terms + (tile * SFL_PATH_PARTS + 2 * path) * orders;
             const float *im = re + orders;
             for (size_t order = 0; order < orders; order++) {
-                const float so_far = tile == 0 ? 0 : power[path][order];
-                power[path][order] =
-                    so_far + scale * (re[order] * re[order] + im[order] * im[order]);
+                power[path][order] += scale * (re[order] * re[order] + im[order] * im[order]);
             }
         }
     }
@@ -152,8 +150,8 @@ static size_t count_kept(const float *power, size_t orders)
 void sfl_smoother_adapt(sfl_smoother *smoother, const float *terms, float variance)
 {
     const size_t orders = smoother->orders;
-    float power[SFL_PATHS][SFL_BASIS_SIZE];
-    float shape[SFL_BASIS_SIZE];
+    float power[SFL_PATHS][SFL_BASIS_SIZE] = {{0}};
+    float shape[SFL_BASIS_SIZE] = {0};
     measure_terms(smoother, terms, 1 / variance, power);
     for (size_t order = 0; order < orders; order++) {
         shape[order] =
@@ -184,7 +182,7 @@ void sfl_smoother_adapt(sfl_smoother *smoother, const float *terms, float varian
 
 float sfl_smoother_noise(const sfl_smoother *smoother, const float *terms, int rx)
 {
-    float power[SFL_PATHS][SFL_BASIS_SIZE];
+    float power[SFL_PATHS][SFL_BASIS_SIZE] = {{0}};
     measure_terms(smoother, terms, 1.0f / (SFL_ANTENNAS * NOISE_ORDERS), power);
     float noise = 0;
     for (int order = SFL_TILE_USED - NOISE_ORDERS; order < SFL_TILE_USED; order++) {
