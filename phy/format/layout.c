@@ -117,6 +117,9 @@ void sfl_layout_encode(const sfl_layout *layout, const sfl_index *indices, size_
 {
     const size_t entries = (size_t)layout->info->T * SFL_ANTENNAS;
     const sfl_cf *table = layout->table;
+    for (size_t word = 0; table && word < count; word++) {
+        __builtin_prefetch(table + (size_t)indices[word] * entries);
+    }
     for (size_t word = 0; word < count; word++, rows += entries) {
         if (!table) {
             sfl_code_rows(layout->code, indices[word], rows);

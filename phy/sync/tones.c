@@ -140,16 +140,6 @@ static void add_tone(const sfl_tones *tones, const sfl_tone *tone, float sign, s
     }
 }
 
-static void survey_first_chunk(sfl_tones *tones, sfl_split chunk, double *variances)
-{
-    const sfl_tone *found;
-    while ((found = find(tones, chunk, variances)) && tone_at(tones, found->frequency) < 0) {
-        tones->count++;
-        add_tone(tones, found, -1, chunk);
-        sfl_survey_variances(&tones->survey, chunk, variances);
-    }
-}
-
 /* Returns whether there is reason to look again soon. */
 static bool survey_later_chunk(sfl_tones *tones, sfl_split chunk, const double *variances)
 {
@@ -200,31 +190,27 @@ static void correct(sfl_tone_level *level, sfl_cd measured, double variance, boo
     level->subtracted = norm(level->amplitude) > SUBTRACT_ABOVE * level->variance.value;
 }
 
-/* Returns how sure the tone now is: its power over its variance, as a mean over the antennas. */
+/* Returns the power that subtracting the tone added to the chunk: below 0 if it did any good. */
 static double follow(sfl_tones *tones, sfl_tone *tone, sfl_split chunk, const double *variances)
+{
+    double added = 0;
+    for (int a = 0; a < SFL_ANTENNAS; a++) {
+        sfl_tone_level *level = &tone->level[a];
+        const sfl_cd left =
+            sfl_survey_measure(&tones->survey, &tone->wave, sfl_split_row(chunk, a));
+        added += level->subtracted ? norm(left) - norm(left + level->amplitude) : 0;
+        correct(level, left, variances[a], tone != &tones->faint_dc);
+    }
+    return added;
+}
+
+static bool has_faded(const sfl_tone *tone)
 {
     double evidence = 0;
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        sfl_tone_level *level = &tone->level[a];
-        correct(level, sfl_survey_measure(&tones->survey, &tone->wave, sfl_split_row(chunk, a)),
-                variances[a], tone != &tones->faint_dc);
-        evidence += norm(level->amplitude) / level->variance.value / SFL_ANTENNAS;
+        evidence += norm(tone->level[a].amplitude) / tone->level[a].variance.value;
     }
-    return evidence;
-}
-
-/* Whether subtracting the forecast more than doubled the chunk's power, as when a tone stops. */
-static bool forecast_did_harm(const sfl_tones *tones, sfl_split chunk, const double *variances)
-{
-    const sfl_phy_kernels *kernels = tones->survey.kernels;
-    const size_t count = tones->survey.chunk;
-    double gained = 0;
-    for (int a = 0; tones->forecasting && a < SFL_ANTENNAS; a++) {
-        const sfl_split taken = sfl_split_row(tones->forecast, a);
-        gained -= crealf(kernels->dot(taken, taken, count)) +
-                  2 * crealf(kernels->dot(taken, sfl_split_row(chunk, a), count));
-    }
-    return gained > (variances[0] + variances[1]) * (double)(count * count) / 2;
+    return evidence < FORGET_BELOW * SFL_ANTENNAS;
 }
 
 /* Moves the turning part of the change into the frequency, where it is not an approximation, and
@@ -271,15 +257,35 @@ static void forecast(sfl_tones *tones, sfl_tone *tone)
     add_tone(tones, tone, 1, tones->forecast);
 }
 
+/* Each chunk */
+
+static void learn_first_chunk(sfl_tones *tones, sfl_split chunk, double *variances)
+{
+    const sfl_tone *found;
+    while ((found = find(tones, chunk, variances)) && tone_at(tones, found->frequency) < 0) {
+        tones->count++;
+        add_tone(tones, found, -1, chunk);
+        sfl_survey_variances(&tones->survey, chunk, variances);
+    }
+    follow(tones, &tones->faint_dc, chunk, variances);
+    tones->started = true;
+    tones->chunks_to_survey = CHUNKS_TO_SETTLE;
+    tones->surveyed_variance = variances[0] + variances[1];
+}
+
 static void learn_later_chunk(sfl_tones *tones, sfl_split chunk, const double *variances)
 {
+    double added = follow(tones, &tones->faint_dc, chunk, variances);
     for (int t = tones->count - 1; t >= 0; t--) {
-        if (follow(tones, &tones->tone[t], chunk, variances) < FORGET_BELOW) {
+        added += follow(tones, &tones->tone[t], chunk, variances);
+        if (has_faded(&tones->tone[t])) {
             forget(tones, t);
         }
     }
     const double variance = variances[0] + variances[1];
-    if (--tones->chunks_to_survey == 0 || variance < QUIETER * tones->surveyed_variance) {
+    if (added > variance * (double)tones->survey.chunk / 2) {
+        forget_all(tones); /* the forecast doubled the chunk's power, as when a tone stops */
+    } else if (--tones->chunks_to_survey == 0 || variance < QUIETER * tones->surveyed_variance) {
         const bool again = survey_later_chunk(tones, chunk, variances);
         tones->chunks_to_survey = again ? CHUNKS_TO_SETTLE : CHUNKS_BETWEEN_SURVEYS;
         tones->surveyed_variance = variance;
@@ -290,26 +296,16 @@ void sfl_tones_learn(sfl_tones *tones, sfl_split chunk)
 {
     double variances[SFL_ANTENNAS];
     sfl_survey_variances(&tones->survey, chunk, variances);
-    if (!tones->started) {
-        survey_first_chunk(tones, chunk, variances);
-        tones->started = true;
-        tones->chunks_to_survey = CHUNKS_TO_SETTLE;
-        tones->surveyed_variance = variances[0] + variances[1];
-    } else if (forecast_did_harm(tones, chunk, variances)) {
-        forget_all(tones);
-        tones->forecasting = false;
-        return;
-    } else {
+    if (tones->started) {
         learn_later_chunk(tones, chunk, variances);
+    } else {
+        learn_first_chunk(tones, chunk, variances);
     }
-
-    tones->forecasting = false;
     if (tone_at(tones, 0) >= 0) {
         forget_dc(tones);
-    } else {
-        follow(tones, &tones->faint_dc, chunk, variances);
-        forecast(tones, &tones->faint_dc);
     }
+    tones->forecasting = false;
+    forecast(tones, &tones->faint_dc);
     for (int t = 0; t < tones->count; t++) {
         forecast(tones, &tones->tone[t]);
     }
