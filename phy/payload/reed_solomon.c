@@ -15,7 +15,7 @@
 /* Enough to correct one error. */
 #define MIN_PARITY 2
 /* In nats. A codeword that leads by this much is not worth the time that a list takes. */
-#define SURE_MARGIN 9
+#define LISTED_MARGIN (SFL_SURE_MARGIN - 1)
 
 /* One column in this many is parity, from SFL_FEC_RS_7_8 on. */
 static const int parity_periods[RATES] = {8, 4, 2};
@@ -178,7 +178,7 @@ static bool repair_from_lists(reed_solomon *self, const sfl_received_block *bloc
         return false;
     }
     for (int word = 0; word < columns * plan->column_words; word++) {
-        if (self->as_received.margins[word / plan->column_words] < SURE_MARGIN) {
+        if (self->as_received.margins[word / plan->column_words] < LISTED_MARGIN) {
             offer_candidates(plan, block, word);
         }
     }
