@@ -37,10 +37,6 @@ static const struct {
 typedef union {
     double f64[PIECE];
     float f32[PIECE];
-    int32_t i32[PIECE];
-    int16_t i16[PIECE];
-    int8_t i8[PIECE];
-    uint64_t u64[PIECE];
     uint32_t u32[PIECE];
     uint16_t u16[PIECE];
     uint8_t u8[PIECE];
@@ -106,31 +102,36 @@ static bool is_host_order(const sfl_datatype *type)
     return type->big_endian == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
 }
 
-static void swap_bytes(piece *raw, size_t width, size_t count)
+/* Between the file's byte order and the host's, in place. */
+static void swap_bytes(const sfl_datatype *type, uint8_t *bytes, size_t count)
 {
+    const size_t width = is_host_order(type) ? 0 : components[type->component].bytes;
     for (size_t i = 0; width == 2 && i < count; i++) {
-        raw->u16[i] = __builtin_bswap16(raw->u16[i]);
+        uint16_t value;
+        memcpy(&value, bytes + i * width, width);
+        value = __builtin_bswap16(value);
+        memcpy(bytes + i * width, &value, width);
     }
     for (size_t i = 0; width == 4 && i < count; i++) {
-        raw->u32[i] = __builtin_bswap32(raw->u32[i]);
+        uint32_t value;
+        memcpy(&value, bytes + i * width, width);
+        value = __builtin_bswap32(value);
+        memcpy(bytes + i * width, &value, width);
     }
     for (size_t i = 0; width == 8 && i < count; i++) {
-        raw->u64[i] = __builtin_bswap64(raw->u64[i]);
+        uint64_t value;
+        memcpy(&value, bytes + i * width, width);
+        value = __builtin_bswap64(value);
+        memcpy(bytes + i * width, &value, width);
     }
 }
 
-/* Offset binary and two's complement differ in the top bit alone. */
-static void flip_top_bits(piece *raw, sfl_component component, size_t count)
+/* Offset binary and two's complement differ in the top bit alone: this is that bit, or 0. */
+static uint32_t sign_flip(const sfl_datatype *type)
 {
-    for (size_t i = 0; component == SFL_U8 && i < count; i++) {
-        raw->u8[i] ^= 0x80U;
-    }
-    for (size_t i = 0; component == SFL_U16 && i < count; i++) {
-        raw->u16[i] ^= 0x8000U;
-    }
-    for (size_t i = 0; component == SFL_U32 && i < count; i++) {
-        raw->u32[i] ^= 0x80000000U;
-    }
+    const bool is_unsigned =
+        type->component == SFL_U32 || type->component == SFL_U16 || type->component == SFL_U8;
+    return is_unsigned ? 1U << (8 * components[type->component].bytes - 1) : 0;
 }
 
 static float full_scale(const sfl_datatype *type)
@@ -144,12 +145,10 @@ static void to_floats(const sfl_datatype *type, const uint8_t *bytes, size_t cou
 {
     const size_t width = components[type->component].bytes;
     const float scale = 1 / full_scale(type);
+    const uint32_t flip = sign_flip(type);
     piece raw;
     memcpy(&raw, bytes, count * width);
-    if (!is_host_order(type)) {
-        swap_bytes(&raw, width, count);
-    }
-    flip_top_bits(&raw, type->component, count);
+    swap_bytes(type, (uint8_t *)&raw, count);
 
     if (type->component == SFL_F32) {
         memcpy(out, raw.f32, count * width);
@@ -159,15 +158,15 @@ static void to_floats(const sfl_datatype *type, const uint8_t *bytes, size_t cou
         }
     } else if (width == 4) {
         for (size_t i = 0; i < count; i++) {
-            out[i] = (float)raw.i32[i] * scale;
+            out[i] = (float)(int32_t)(raw.u32[i] ^ flip) * scale;
         }
     } else if (width == 2) {
         for (size_t i = 0; i < count; i++) {
-            out[i] = (float)raw.i16[i] * scale;
+            out[i] = (float)(int16_t)(raw.u16[i] ^ flip) * scale;
         }
     } else {
         for (size_t i = 0; i < count; i++) {
-            out[i] = (float)raw.i8[i] * scale;
+            out[i] = (float)(int8_t)(raw.u8[i] ^ flip) * scale;
         }
     }
 }
@@ -276,20 +275,21 @@ static size_t from_floats(const sfl_datatype *type, const float *values, size_t 
             raw.f64[i] = values[i];
         }
     } else {
+        const uint32_t flip = sign_flip(type);
         int32_t whole[PIECE];
-        clipped = quantise(values, count, full_scale(type), width == 4 ? raw.i32 : whole);
+        clipped = quantise(values, count, full_scale(type), whole);
+        for (size_t i = 0; width == 4 && i < count; i++) {
+            raw.u32[i] = (uint32_t)whole[i] ^ flip;
+        }
         for (size_t i = 0; width == 2 && i < count; i++) {
-            raw.i16[i] = (int16_t)whole[i];
+            raw.u16[i] = (uint16_t)((uint32_t)whole[i] ^ flip);
         }
         for (size_t i = 0; width == 1 && i < count; i++) {
-            raw.i8[i] = (int8_t)whole[i];
+            raw.u8[i] = (uint8_t)((uint32_t)whole[i] ^ flip);
         }
     }
-    flip_top_bits(&raw, type->component, count);
-    if (!is_host_order(type)) {
-        swap_bytes(&raw, width, count);
-    }
     memcpy(bytes, &raw, count * width);
+    swap_bytes(type, bytes, count);
     return clipped;
 }
 

@@ -1,4 +1,6 @@
-/* libFuzzer's entry points for the target that FUZZ_TARGET names. */
+/* libFuzzer's entry points. The program fuzz_NAME runs the target NAME. */
+#include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tests/fuzz/targets.h"
@@ -12,11 +14,12 @@ size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t room);
 
 static const fuzz_target *chosen(void)
 {
-    const fuzz_target *target = fuzz_targets;
-    while (strcmp(target->name, FUZZ_TARGET) != 0) {
-        target++;
+    for (const fuzz_target *target = fuzz_targets; target->name; target++) {
+        if (strstr(program_invocation_short_name, target->name)) {
+            return target;
+        }
     }
-    return target;
+    abort();
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

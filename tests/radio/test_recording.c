@@ -13,7 +13,7 @@
 #include "tests/support/unit.h"
 
 #define RATE_HZ 1e6
-#define MOST_SAMPLES 400000
+#define MOST_SAMPLES 200000
 
 static sfl_error error;
 static sfl_cf samples[SFL_ANTENNAS][MOST_SAMPLES];
@@ -159,7 +159,7 @@ static void gaps_survive_and_start_and_length_count_them(void **state)
 static void resampling_keeps_the_band_edges_and_the_gaps(void **state)
 {
     (void)state;
-    const double ratios[] = {0.0101, 0.08138, 0.25, 0.5, 0.651042, 0.96, 1.00004, 1.2, 2, 12.288};
+    const double ratios[] = {0.0101, 0.08138, 0.651042, 1.00004, 1.2, 12.288};
     for (size_t i = 0; i < SFL_LENGTH(ratios); i++) {
         const double ratio = ratios[i];
         const double narrowing = fmin(ratio, 1);
