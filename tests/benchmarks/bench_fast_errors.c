@@ -11,7 +11,7 @@
 #define ENOUGH_ERRORS 1000
 
 /* Each curve starts at the first whole dB where the error rate is under this, and goes on in these
- * steps until there are too few errors to compare. */
+ * steps until a point has few errors. */
 #define FIRST_RATE 2e-2
 #define STEP_DB 3
 #define FEWEST_ERRORS 120
@@ -26,25 +26,13 @@ typedef struct {
     size_t trials, fast_errors, ml_errors;
 } tally;
 
-/* Whether ml errs on one trial. */
-static bool ml_errs(const contest *run, const trials *drawn, size_t which)
-{
-    sfl_decision best;
-    sfl_decode_list(run->ml, &drawn->seen, which, drawn->scratch, &best, 1);
-    return best.index != drawn->sent[which];
-}
-
-/* To save time, ml sees only the trials that fast gets wrong. It errs on a few of the others too,
- * so its count is a lower bound and the ratio an upper one. */
 static tally count_errors(const contest *run, trial_channel channel, size_t most_trials)
 {
     tally total = {0};
     while (total.trials < most_trials && total.ml_errors < ENOUGH_ERRORS) {
         trials drawn = trials_draw(run->code, channel, BATCH, total.trials);
         total.fast_errors += trials_errors(&drawn, run->fast);
-        for (size_t n = 0; n < BATCH; n++) {
-            total.ml_errors += drawn.decisions[n].index != drawn.sent[n] && ml_errs(run, &drawn, n);
-        }
+        total.ml_errors += trials_ml_errors(&drawn, run->ml);
         total.trials += BATCH;
         trials_free(&drawn);
     }

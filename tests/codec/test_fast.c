@@ -6,7 +6,7 @@
 #include "tests/support/trials.h"
 #include "tests/support/unit.h"
 
-#define MOST_EXTRA_ERRORS 0.1
+#define MOST_EXTRA_ERRORS 0.08
 
 typedef struct {
     sfl_code *code;
@@ -41,19 +41,11 @@ static int tear_down(void **state)
     return 0;
 }
 
-/* ml sees only the trials that fast gets wrong, which can only count against fast. */
 static void require_near_ml(const pair *both, trial_channel channel, size_t count)
 {
     trials drawn = trials_draw(both->code, channel, count, 1);
     const size_t errors = trials_errors(&drawn, both->fast);
-    size_t ml_errors = 0;
-    for (size_t n = 0; n < count; n++) {
-        if (drawn.decisions[n].index != drawn.sent[n]) {
-            sfl_decision best;
-            sfl_decode_list(both->ml, &drawn.seen, n, drawn.scratch, &best, 1);
-            ml_errors += best.index != drawn.sent[n];
-        }
-    }
+    const size_t ml_errors = trials_ml_errors(&drawn, both->ml);
     require(ml_errors >= 50 && (double)errors <= (1 + MOST_EXTRA_ERRORS) * (double)ml_errors,
             "%s at %g dB: fast makes %zu errors and ml %zu", sfl_code_describe(both->code)->name,
             channel.snr_db, errors, ml_errors);

@@ -8,6 +8,7 @@
 #include "tests/support/unit.h"
 
 #define MOST_TAPS 64
+#define DOUBTFUL_MARGIN 1
 
 typedef struct {
     trial_channel channel;
@@ -145,6 +146,19 @@ size_t trials_errors(trials *drawn, const sfl_decoder *decoder)
     size_t errors = 0;
     for (size_t n = 0; n < drawn->seen.count; n++) {
         errors += drawn->decisions[n].index != drawn->sent[n];
+    }
+    return errors;
+}
+
+size_t trials_ml_errors(const trials *drawn, const sfl_decoder *ml)
+{
+    size_t errors = 0;
+    for (size_t n = 0; n < drawn->seen.count; n++) {
+        sfl_decision best = drawn->decisions[n];
+        if (best.index != drawn->sent[n] || best.margin < DOUBTFUL_MARGIN) {
+            sfl_decode_list(ml, &drawn->seen, n, drawn->scratch, &best, 1);
+        }
+        errors += best.index != drawn->sent[n];
     }
     return errors;
 }

@@ -42,6 +42,10 @@ static inline trial_channel trials_on_link(double snr_db, int taps)
 /* Decodes them all, and counts the wrong ones. */
 size_t trials_errors(trials *drawn, const sfl_decoder *decoder);
 
+/* After trials_errors: the errors that `ml` makes on the same trials. To save time it sees only
+ * those that were wrong or doubtful, so the count can be a little low but never high. */
+size_t trials_ml_errors(const trials *drawn, const sfl_decoder *ml);
+
 /* Each ends the test if it fails. */
 sfl_code *trials_code(const char *text);
 sfl_decoder *trials_decoder(const sfl_code *code, sfl_decoder_kind kind);

@@ -4,21 +4,6 @@
 #define KERNELS sfl_decoder_kernels_avx2
 #include "codec/decoders/kernels/all_bodies.h"
 
-static inline floats larger(floats a, floats b)
-{
-    return _mm256_max_ps(a, b);
-}
-
-static inline floats smaller(floats a, floats b)
-{
-    return _mm256_min_ps(a, b);
-}
-
-static inline floats square_root(floats value)
-{
-    return _mm256_sqrt_ps(value);
-}
-
 static inline uints larger_uints(uints a, uints b)
 {
     return (uints)_mm256_max_epu32((__m256i)a, (__m256i)b);

@@ -4,21 +4,6 @@
 #define KERNELS sfl_decoder_kernels_avx512
 #include "codec/decoders/kernels/all_bodies.h"
 
-static inline floats larger(floats a, floats b)
-{
-    return _mm512_max_ps(a, b);
-}
-
-static inline floats smaller(floats a, floats b)
-{
-    return _mm512_min_ps(a, b);
-}
-
-static inline floats square_root(floats value)
-{
-    return _mm512_sqrt_ps(value);
-}
-
 static inline uints larger_uints(uints a, uints b)
 {
     return (uints)_mm512_max_epu32((__m512i)a, (__m512i)b);

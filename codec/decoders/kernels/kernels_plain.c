@@ -6,21 +6,6 @@
 typedef int16_t shorts __attribute__((vector_size(4 * WIDTH)));
 typedef uint16_t ushorts __attribute__((vector_size(4 * WIDTH)));
 
-static inline floats larger(floats a, floats b)
-{
-    return choose(a > b, a, b);
-}
-
-static inline floats smaller(floats a, floats b)
-{
-    return choose(a < b, a, b);
-}
-
-static inline floats square_root(floats value)
-{
-    return (floats){sqrtf(value[0]), sqrtf(value[1]), sqrtf(value[2]), sqrtf(value[3])};
-}
-
 static inline uints larger_uints(uints a, uints b)
 {
     return (uints)choose_ints(a > b, (ints)a, (ints)b);

@@ -1,13 +1,10 @@
-/* Portable vectors of WIDTH numbers. The file that includes this sets WIDTH, a divisor of
- * SFL_LANES, and defines the operations that are only declared here. */
+/* What the decoders' kernels need beyond common/floats.h. The file that includes this sets WIDTH, a
+ * divisor of SFL_LANES, and defines the operations that are only declared here. */
 #ifndef SFL_CODEC_DECODERS_KERNELS_LANES_H
 #define SFL_CODEC_DECODERS_KERNELS_LANES_H
 
-#include <stdint.h>
-#include <string.h>
+#include "common/floats.h"
 
-typedef float floats __attribute__((vector_size(4 * WIDTH)));
-typedef int32_t ints __attribute__((vector_size(4 * WIDTH))); /* a comparison gives 0 or -1 */
 typedef uint32_t uints __attribute__((vector_size(4 * WIDTH)));
 
 /* For a function whose callers pass constant sizes, so that its loops unroll into registers. */
@@ -21,28 +18,12 @@ typedef uint32_t uints __attribute__((vector_size(4 * WIDTH)));
 #define NAMED_NT 2
 #define NAMED_GROUPS 4 /* of linear features, and of quadratic ones */
 
-/* `b` if either is NaN. */
-static inline floats larger(floats a, floats b);
-static inline floats smaller(floats a, floats b);
-static inline floats square_root(floats value);
 static inline uints larger_uints(uints a, uints b);
 static inline uint32_t largest_lane(uints values);
 
 /* In each lane, sum + the inner product of four unsigned and four signed bytes. The signed ones
  * must lie within +-64, so that two products fit 16 bits. */
 static inline uints add_byte_products(uints sum, uints unsigned_bytes, uints signed_bytes);
-
-static inline floats load(const float *from)
-{
-    floats value;
-    memcpy(&value, from, sizeof value);
-    return value;
-}
-
-static inline void store(float *to, floats value)
-{
-    memcpy(to, &value, sizeof value);
-}
 
 static inline uints load_uints(const uint32_t *from)
 {
@@ -56,11 +37,6 @@ static inline void store_uints(uint32_t *to, uints value)
     memcpy(to, &value, sizeof value);
 }
 
-static inline floats all(float value)
-{
-    return value - (floats){0};
-}
-
 static inline uints all_uints(uint32_t value)
 {
     return value + (uints){0};
@@ -69,11 +45,6 @@ static inline uints all_uints(uint32_t value)
 static inline ints choose_ints(ints condition, ints yes, ints no)
 {
     return (condition & yes) | (~condition & no);
-}
-
-static inline floats choose(ints condition, floats yes, floats no)
-{
-    return (floats)choose_ints(condition, (ints)yes, (ints)no);
 }
 
 static inline floats magnitude(floats value)

@@ -100,7 +100,7 @@ sfl_status sfl_book_spacing(const sfl_book *book, float *squared_distance, sfl_e
         return sfl_out_of_memory(error);
     }
     sfl_weights_for_words(&batch->weights, info);
-    float least = 4 * (float)info->nt;
+    float least = 4 * (float)info->nt; /* from x to -x */
     for (const sfl_span *cell = book->cells; cell < book->cells + book->cell_count; cell++) {
         for (uint32_t first = cell->first; first < cell->first + cell->slots; first += SFL_LANES) {
             least = block_spacing(book, *cell, first, batch, least);

@@ -45,7 +45,8 @@ static inline const sfl_cf *sfl_book_rows(const sfl_book *book, uint32_t slot)
 /* After a scan of `cell` gave `keys` and their largest, `key`: scores again each codeword that, for
  * all that rounding may have hidden, could get into the list. The list holds slots.
  *
- * An exact score has to wait for the code's table, which is too large for the cache. */
+ * An `exact` score waits for the code's table, which is too large for the cache. Otherwise it comes
+ * from the 8-bit copy that was just scanned. */
 static inline void sfl_book_sift(const sfl_book *book, const sfl_book_batch *batch, int lane,
                                  sfl_span cell, const sfl_key *keys, sfl_key key, bool exact,
                                  sfl_shortlist *list)

@@ -12,6 +12,7 @@
 #define CELLS_PER_ROOT 1.5
 #define MOST_CELLS 2048
 
+/* More of either makes the search under 5% quicker, and doubles the set-up. */
 #define ROUNDS 4
 #define SAMPLES_PER_CELL 32
 

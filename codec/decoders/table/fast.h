@@ -3,8 +3,8 @@
  * It equalises the received rows, ranks the cells of the table by how near their centres are, and
  * searches them in that order in one of two ways:
  *
- *   glance  On a strong channel: accepts a codeword that is within half the code's spacing of the
- *           equalised rows. It needs no likelihood.
+ *   glance  On a strong channel: accepts a codeword within about half the code's spacing of
+ *           the equalised rows. It needs no likelihood.
  *   walk    Otherwise: ranks codewords by likelihood, and stops when the next cell is too unlikely
  *           to hold the one that was sent.
  *
@@ -31,13 +31,14 @@ typedef struct {
     sfl_book_batch batch; /* the likelihood; only a walk needs its query */
     sfl_estimate estimate;
     sfl_query nearness;         /* the estimate, rounded */
-    float clearance[SFL_LANES]; /* the log-likelihood that half the spacing costs in weak directions
-                                 */
     sfl_key nearest[SFL_LANES]; /* the first cell to search */
+    /* The log-likelihood lost at the edge of the clear ball, in the channel's weak directions. */
+    float clearance[SFL_LANES];
     sfl_key keys[SFL_FAST_KEYS];
 } sfl_fast_scratch;
 
-/* The nearness of every centre. Lanes lie close together, to spare the cache. */
+/* The nearness of every centre. Lanes lie close together, to spare the cache; a walk keeps the
+ * keys of its codewords after the last lane's. */
 static inline sfl_key *sfl_fast_cell_keys(const sfl_fast *fast, sfl_fast_scratch *work, int lane)
 {
     return work->keys + lane * (fast->clusters.count + SFL_LANES);

@@ -1,8 +1,8 @@
+/* Looks in the few nearest cells for a codeword that is clearly the nearest to the estimate. */
 #include "codec/decoders/table/fast.h"
 
-/* Noise must leave the sent codeword inside the accepted ball nearly always, and carry it into
- * another's almost never. Its energy averages T nt nats; the ball must hold this many times that.
- */
+/* Noise must leave the sent codeword inside the clear ball nearly always, and carry it into another
+ * almost never. Its energy averages T nt nats, and the ball must hold this many times that. */
 #define LEAST_CLEARANCE 1.4F
 
 /* Past this many cells, the fault is more likely the noise than the choice of cell. */
@@ -49,7 +49,7 @@ void sfl_fast_glance(const sfl_fast *fast, sfl_fast_scratch *work, int lanes, ui
                                 (sfl_key_place(best[n]) >= cell.slots);
             const uint32_t slot = cell.first + sfl_key_place(best[n]);
             __builtin_prefetch(book->order + slot);
-            slots[lane] = slot | -(uint32_t)missed;
+            slots[lane] = slot | missed * SFL_EMPTY_SLOT;
             open[left] = lane;
             left += missed;
         }
