@@ -12,18 +12,29 @@ static const float first_slack = 15;
  * times gain d_S^2 of it, and for a true cost that it overstates by this factor. */
 static const float model_slack = 4;
 static const float overstatement = 2;
+/* The cost of a neighbour, in nats, up to which the linear model is trusted in full. */
+static const float trusted_cost = 15;
 /* How far a sample strays, at most, in units of the length that costs one nat. */
 static const float sample_spread = 5;
 /* A descent ends when a step gains less than this many nats. */
 static const float descent_tolerance = 0.5F;
 enum { DESCENT_ROUNDS = 12, FIRST_DESCENT = 4 };
 
+/* Where a neighbour costs many nats, the error of the linear model outweighs the noise, most of
+ * all in the narrow, bent valley that a near-singular channel leaves. Every other pass then acts as
+ * if the noise were this many times stronger. */
+static float temperature(const sfl_search *search, const sfl_pass *pass)
+{
+    return pass->number % 2 ? SFL_MAX(sfl_neighbour_cost(search) / trusted_cost, 1) : 1;
+}
+
 /* The weight of |y|^2 in the cost: that of a Gaussian with the spread of the chart's codewords. It
  * steers the search into the ring, and keeps the quadratic definite whatever the channel. */
-static float shrink_of(const sfl_search_model *model, const sfl_chart *chart)
+static float shrink_of(const sfl_search *search, const sfl_chart *chart, const sfl_pass *pass)
 {
+    const sfl_search_model *model = search->model;
     const float radius = SFL_MAX(chart->outer, model->spacing);
-    return (float)model->dimension / (2 * radius * radius);
+    return temperature(search, pass) * (float)model->dimension / (2 * radius * radius);
 }
 
 static bool within_reach(const sfl_search *search, const sfl_chart *chart, const sfl_tangent *guess,
@@ -81,10 +92,11 @@ static const sfl_chart *from_sample(sfl_search *search, const sfl_tangent *guess
 
     float origin[SFL_MAX_DIMENSION];
     sfl_tangent_unwrap(model, chart, guess, origin);
-    model->kernels->linearise(search, chart, origin, shrink_of(model, chart), 0);
+    model->kernels->linearise(search, chart, origin, shrink_of(search, chart, pass), 0);
+    const float spread = sample_spread * sqrtf(temperature(search, pass));
     sfl_random random = sfl_random_stream(0, pass->number);
     for (int i = 0; i < n; i++) {
-        const float stray = sample_spread * (float)(2 * sfl_random_uniform(&random) - 1);
+        const float stray = spread * (float)(2 * sfl_random_uniform(&random) - 1);
         search->local.slope[i * model->stride + n] += stray / sqrtf(search->local.weight[i]);
     }
     sfl_search_step(search, chart, origin, u);
@@ -135,7 +147,7 @@ void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pas
     if (!chart) {
         return;
     }
-    const float shrink = shrink_of(model, chart);
+    const float shrink = shrink_of(search, chart, pass);
     model->kernels->linearise(search, chart, u, shrink, 0);
 
     const float slack = first_slack + (pass->number ? model_slack * sfl_neighbour_cost(search) : 0);
