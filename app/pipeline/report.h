@@ -39,7 +39,7 @@ typedef enum {
 
 typedef struct {
     bool sends, receives;
-    bool is_replay;
+    bool is_replay, is_emulated;
     sfl_radio_info radio;
     const sfl_phy *phy;
     const sfl_schedule *schedule;

@@ -23,6 +23,7 @@ typedef struct {
     sfl_radio *radio;
     sfl_radio_info info;
     bool is_replay;
+    bool has_peer; /* another program moves the samples, and may never come */
     sfl_crew *crew;
     int64_t start_ns;
     int64_t gap_samples;

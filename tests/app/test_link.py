@@ -4,6 +4,7 @@ import json
 import random
 import signal
 import subprocess
+import time
 import unittest
 
 import numpy as np
@@ -98,6 +99,16 @@ class Link(ProgramTest):
         self.assertGreater(report["frames_shed"] + report["samples_shed"], 0)
         self.assertEqual(report["frames_bad"], 0)
         self.assertRegex(" ".join(report["hints"]), "too slow")
+
+    def test_a_slow_reader_holds_an_unpaced_link_back(self):
+        """The stall outlasts both --duration and any stage's patience, and must cost nothing."""
+        run = ["link", "--unpaced", "--code", "stbc-qpsk", "--duration", "0.6"]
+        with subprocess.Popen([SFLINK, *run, "--out", "-", "--quiet"], stdout=subprocess.PIPE,
+                              stderr=subprocess.DEVNULL) as link:
+            received = link.stdout.read(1)
+            time.sleep(1.5)
+            received += link.stdout.read()
+        self.assertEqual(len(received), self.report(*run)["frames_sent"] * 1500)
 
     def test_refused_pinning_is_a_warning(self):
         done = self.sflink("link", "--unpaced", *SMALL, "--frames", 3, "--cpus", 1000)

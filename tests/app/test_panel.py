@@ -45,7 +45,7 @@ class Panel(ProgramTest):
         shown, status, unchanged = watch(100, "Condition", LC_ALL="C.UTF-8")
         for text in "SNR", "dBFS", "carrier", "TX1>RX0", "\u2588", "Queues", "Goodput", "Faults":
             self.assertIn(text, shown)
-        self.assertIn("\x1b[33m! RX 0 is clipping: lower --rx-gain", shown)
+        self.assertIn("\x1b[33m! RX 0 is clipping: lower --rx-level", shown)
         self.assertRegex(shown, r"\x1b\[\d+A\x1b\[J$")
         self.assertEqual((status, unchanged), (0, True))
 
