@@ -132,12 +132,13 @@ SPECIALISED void write_decisions(const sfl_baseline_plan *plan, const half_score
 
 SPECIALISED void write_llrs(const half_scores *scores, float *llrs, size_t count, int bits)
 {
+    const int points = 1 << bits;
     floats ratios[2 * SFL_HALF_MAX_DIMENSIONS];
     for (int half = 0; half < 2; half++) {
         for (int bit = 0; bit < bits; bit++) {
             floats with[2] = {all(-INFINITY), all(-INFINITY)};
 #pragma GCC unroll 16
-            for (int p = 0; p < 1 << bits; p++) {
+            for (int p = 0; p < points; p++) {
                 with[p >> bit & 1] = larger(with[p >> bit & 1], scores->best[half][p]);
             }
             ratios[half * bits + bit] = with[0] - with[1];

@@ -33,8 +33,9 @@ SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const s
     const uints start = all_uints(query->start[lane]);
     uints slots = load_uints(counting);
     uints top = all_uints(SFL_NO_KEY);
+    const uint32_t blocks = sfl_span_blocks(span);
 #pragma GCC unroll 2
-    for (uint32_t block = 0; block < sfl_span_blocks(span); block++) {
+    for (uint32_t block = 0; block < blocks; block++) {
         for (int at = 0; at < SFL_LANES; at += WIDTH) {
             uints sum = add_part(start, linear + at, weights, linear_groups);
             sum = add_part(sum, quadratic + at, weights + linear_groups, quadratic_groups);
@@ -75,8 +76,9 @@ static sfl_key next_key(const sfl_key *keys, sfl_span span, sfl_key key)
 {
     /* Subtracting `key` wraps the smaller keys round to the top, in their order. */
     uints top = {0};
+    const size_t slots = (size_t)sfl_span_blocks(span) * SFL_LANES;
 #pragma GCC unroll 4
-    for (size_t at = 0; at < (size_t)sfl_span_blocks(span) * SFL_LANES; at += WIDTH) {
+    for (size_t at = 0; at < slots; at += WIDTH) {
         top = larger_uints(top, load_uints(keys + at) - key);
     }
     const sfl_key next = largest_lane(top) + key;

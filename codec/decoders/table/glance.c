@@ -45,8 +45,9 @@ void sfl_fast_glance(const sfl_fast *fast, sfl_fast_scratch *work, int lanes, ui
         for (int n = 0; n < count; n++) {
             const int lane = open[n];
             const sfl_span cell = book->cells[sfl_key_place(cell_key[lane])];
-            const bool missed = (sfl_key_score(&work->nearness, lane, best[n]) <= clear[lane]) |
-                                (sfl_key_place(best[n]) >= cell.slots);
+            const bool far = sfl_key_score(&work->nearness, lane, best[n]) <= clear[lane];
+            const bool empty = sfl_key_place(best[n]) >= cell.slots;
+            const bool missed = far | empty;
             const uint32_t slot = cell.first + sfl_key_place(best[n]);
             __builtin_prefetch(book->order + slot);
             slots[lane] = slot | missed * SFL_EMPTY_SLOT;
