@@ -120,7 +120,7 @@ static void check_inverse(sfl_search *search, const trials *drawn)
     sfl_tangent v;
     sfl_tangent_guess(search, &v);
     /* Near the fold a descent can end against the rim of the ball, and needs another start. */
-    for (int number = 1; model->geometry->stiefel.map == SFL_MAP_EXP && number < 6; number++) {
+    for (int number = 1; model->geometry->stiefel.map == SFL_MAP_EXP && number < 24; number++) {
         if (sfl_tangent_descend(search, &v, 40, 1e-10F) < 1e-6F) {
             break;
         }

@@ -13,7 +13,7 @@ static const float shortest_loop = 4.0F;
 static const float log_tolerance = 1e-4F;
 static const float hit_tolerance = 1e-2F;
 
-enum { LOG_ROUNDS = 40, STARTS = 6, FOLDED_STARTS = 64, BEAM_WIDTH = 64 };
+enum { LOG_ROUNDS = 40, STARTS = 24, FOLDED_STARTS = 128, BEAM_WIDTH = 64 };
 
 typedef struct {
     float miss; /* squared: from the Stiefel point to exp(v), plus from v to the codeword */
