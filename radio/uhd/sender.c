@@ -19,7 +19,11 @@
 /* How long the report of a fault may take to reach the host, and the longest wait for the device's
  * buffer to empty, beyond the lead. */
 #define REPORT_DELAY_S 0.02
-#define MAX_FINISH_S 1.0
+#define MAX_FINISH_S 3.0
+
+/* A burst is held back until it is this near, beyond the lead. The device's buffer could otherwise
+ * take short bursts for minutes ahead, which a run that ends could not wait for. */
+#define HORIZON_S 0.5
 
 struct sfl_uhd_sender {
     uhd_tx_streamer_handle streamer;
@@ -238,6 +242,12 @@ static int64_t drop_before(sfl_block *block, int64_t time)
     return count;
 }
 
+static bool is_beyond_horizon(const sfl_uhd_sender *sender, int64_t time)
+{
+    const int64_t ahead = time - sfl_uhd_clock_now(sender->clock);
+    return ahead > sender->lead_samples + sfl_uhd_clock_samples(sender->clock, HORIZON_S);
+}
+
 sfl_status sfl_uhd_send(sfl_uhd_sender *sender, sfl_block *block, const sfl_send_marks *marks,
                         sfl_error *error)
 {
@@ -261,6 +271,9 @@ sfl_status sfl_uhd_send(sfl_uhd_sender *sender, sfl_block *block, const sfl_send
     }
     if (block->count == 0) {
         return marks->burst_end ? end_burst(sender, 1, error) : SFL_OK;
+    }
+    if (!sender->in_burst && is_beyond_horizon(sender, block->time)) {
+        return read_events(sender, TIMEOUT_S, error);
     }
     /* The timeout is for each packet, so only the size of the part bounds the wait. */
     sfl_block part = *block;

@@ -121,6 +121,12 @@ class VirtualUsrp(ProgramTest):
         self.assertNotIn("samples_sent", self.device())
         self.assert_left_idle()
 
+    def test_bursts_far_apart_all_go_out_before_the_end(self):
+        self.report("tx", "--radio", PATIENT, "--rate", RATE, *LINK, "--frames", 3, "--bursts",
+                    "--gap", 2 * RATE)
+        self.assertEqual(self.device()["timed_bursts"], 3)
+        self.assert_left_idle()
+
     def test_too_much_gain_clips(self):
         done = subprocess.run([SFLINK, "link", "--radio", PATIENT, "--rate", str(RATE), "--freq",
                                "2.45G", "--frames", "3", "--tx-gain", "30", "--rx-gain", "25",
