@@ -124,7 +124,7 @@ static void check_inverse(sfl_search *search, const trials *drawn)
         if (sfl_tangent_descend(search, &v, 40, 1e-10F) < 1e-6F) {
             break;
         }
-        sfl_tangent_scatter(search, number, &v);
+        sfl_tangent_scatter(search, number, 0, &v);
     }
     sfl_cf rows[SFL_MAX_ENTRIES];
     encode(model, &model->tangent, v.u, rows);

@@ -9,6 +9,8 @@
 
 /* Two tangents whose lengths sum to less than this never have the same exponential. */
 static const float shortest_loop = 4.0F;
+/* Half of the starts lean away from the guess: a long logarithm often goes the other way round. */
+static const float opposite_lean = -1.2F;
 /* In units of d_S: when a logarithm is good enough, and when it has hit a lattice point. */
 static const float log_tolerance = 1e-4F;
 static const float hit_tolerance = 1e-2F;
@@ -63,7 +65,8 @@ static answer reverse_encoder(sfl_search *search)
     const float hit = powf(hit_tolerance * model->spacing, 2);
     const int starts = model->folded ? FOLDED_STARTS : STARTS;
     for (int start = 1; start < starts && best.miss > hit; start++) {
-        sfl_tangent_scatter(search, start, &v);
+        const float lean = start / model->chart_count % 2 ? opposite_lean : 0;
+        sfl_tangent_scatter(search, start, lean, &v);
         const answer other = finish_from(search, &v);
         best = other.miss < best.miss ? other : best;
     }

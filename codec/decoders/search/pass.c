@@ -109,7 +109,7 @@ static const sfl_chart *from_descent(sfl_search *search, const sfl_tangent *gues
 {
     sfl_tangent v = *guess;
     if (pass->number != FIRST_DESCENT) {
-        sfl_tangent_scatter(search, pass->number, &v);
+        sfl_tangent_scatter(search, pass->number, 0, &v);
     }
     const float cost = sfl_tangent_descend(search, &v, DESCENT_ROUNDS, descent_tolerance);
     const float to_beat = sfl_shortlist_cost(&search->list, pass->place);

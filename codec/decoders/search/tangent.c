@@ -51,7 +51,7 @@ void sfl_tangent_guess(const sfl_search *search, sfl_tangent *v)
     }
 }
 
-void sfl_tangent_scatter(const sfl_search *search, int number, sfl_tangent *v)
+void sfl_tangent_scatter(const sfl_search *search, int number, float lean, sfl_tangent *v)
 {
     const sfl_search_model *model = search->model;
     const int n = model->dimension;
@@ -62,6 +62,10 @@ void sfl_tangent_scatter(const sfl_search *search, int number, sfl_tangent *v)
         for (int j = i + 1; j < n; j++) {
             v->u[i] -= model->norm.slope[i * model->stride + j] * v->u[j];
         }
+    }
+    const float share = lean * length_of(model, v->u) / search->batch.length[search->lane];
+    for (int i = 0; i < n; i++) {
+        v->u[i] += share * search->batch.guess[i][search->lane];
     }
     const sfl_chart *chart = &model->charts[number % model->chart_count];
     v->length =

@@ -15,8 +15,9 @@ sfl_search *sfl_search_begin(const sfl_search_model *model, void *scratch);
 /* The batch's guess for the codeword in hand. */
 void sfl_tangent_guess(const sfl_search *search, sfl_tangent *v);
 
-/* Another place to start from, which is the same for the same guess and `number`. */
-void sfl_tangent_scatter(const sfl_search *search, int number, sfl_tangent *v);
+/* Another place to start from, on each chart in turn. Its direction is a random unit vector, seeded
+ * by `number`, plus `lean` times the direction of the guess. */
+void sfl_tangent_scatter(const sfl_search *search, int number, float lean, sfl_tangent *v);
 
 /* Lowers the cost of v by at most `rounds` steps of Levenberg and Marquardt's method, within the
  * ball that holds the code. Stops when a step gains less than `enough`. Returns the cost. */
