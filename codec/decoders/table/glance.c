@@ -23,8 +23,8 @@ void sfl_fast_glance(const sfl_fast *fast, sfl_fast_scratch *work, int lanes, ui
 {
     const sfl_book *book = &fast->book;
     float clear[SFL_LANES];
-    sfl_key cell_key[SFL_LANES];
-    int open[SFL_LANES];
+    sfl_key cell_key[SFL_LANES] = {0};
+    int open[SFL_LANES] = {0};
     int count = 0;
     for (int lane = 0; lane < lanes; lane++) {
         clear[lane] = clear_nearness(fast, work, lane);

@@ -11,12 +11,12 @@
  * errors of ML. */
 #include "codec/decoders/table/fast.h"
 
-/* The log threshold is -(BASE_PATIENCE + STRENGTH_PATIENCE log_det + UNEVEN_PATIENCE unevenness):
- * rows with different channels add diversity, and so make ML's own errors rarer. These come from a
- * fit to Rayleigh channels for eight codes, for few visits at about 3% more errors than ML. */
-#define BASE_PATIENCE 2.5F
-#define STRENGTH_PATIENCE 0.4F
-#define UNEVEN_PATIENCE 3.0F
+/* How far the log threshold lies under zero, in nats. These come from a fit to Rayleigh channels
+ * for eight codes, for few visits at a few percent more errors than ML. */
+#define BASE_PATIENCE 2.4F
+#define STRENGTH_PATIENCE 0.4F /* times log_det */
+#define UNEVEN_PATIENCE 3.0F   /* times the unevenness: unlike rows make ML's errors rarer */
+#define DOUBT_PATIENCE 2.5F    /* times the doubt: a blind direction makes many cells alike */
 
 /* That of the named codes. Longer codes need the patience that this limit gives them. */
 #define MOST_FILLED 0.75F
@@ -50,14 +50,15 @@ static float nearest_odds(const sfl_fast *fast, const sfl_fast_scratch *work, in
 {
     const sfl_cloud cloud = fast->clusters.cloud;
     const float nt = (float)work->estimate.weights.nt;
+    const float doubt = work->estimate.doubt[lane];
     const float log_det = work->estimate.log_det[lane];
     const float nearness =
         sfl_key_score(&work->nearness, lane, work->nearest[lane]) + work->nearness.slack[lane];
 
     /* Where the channel is strong, this is -|estimate - the cloud's mean|^2 / variance. */
-    const float mean_energy = cloud.shrink * cloud.shrink * nt * (1 - work->estimate.doubt[lane]);
+    const float mean_energy = cloud.shrink * cloud.shrink * nt * (1 - doubt);
     const float cloud_score = (cloud.shrink * nearness - nt - mean_energy) / cloud.variance;
-    const float patience = BASE_PATIENCE + STRENGTH_PATIENCE * log_det +
+    const float patience = BASE_PATIENCE + STRENGTH_PATIENCE * log_det + DOUBT_PATIENCE * doubt +
                            UNEVEN_PATIENCE * SFL_MIN(work->batch.query.unevenness[lane], 1);
     const float filled = SFL_MIN(1 - nt / (2 * (float)work->estimate.weights.T), MOST_FILLED);
     return fast->log_cell_words - filled * log_det + cloud_score + patience;
