@@ -33,8 +33,9 @@ static sfl_number_text hertz(double value_hz)
 static sfl_status set_subdev(const sfl_uhd_channels *channels, size_t board, sfl_error *error)
 {
     const char *markup = channels->params->uhd.subdev;
-    uhd_subdev_spec_handle spec;
+    uhd_subdev_spec_handle spec = NULL;
     if (sfl_uhd.subdev_spec_make(&spec, markup) != UHD_ERROR_NONE) {
+        sfl_uhd.subdev_spec_free(&spec); /* UHD makes the handle before it reads the text. */
         return sfl_refuse(error, "--subdev %s: write SLOT:FRONT_END for each channel: \"A:0 B:0\"",
                           markup);
     }
