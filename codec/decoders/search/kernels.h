@@ -22,10 +22,10 @@ typedef struct {
 /* A decoder's scratch memory. */
 typedef struct {
     alignas(SFL_ALIGNMENT) sfl_search_batch batch;
-    alignas(SFL_ALIGNMENT) sfl_beam beam;
     alignas(SFL_ALIGNMENT) float jacobian[2 * SFL_MAX_ENTRIES * SFL_SEARCH_MAX_STRIDE];
     alignas(SFL_ALIGNMENT) float slope[(SFL_MAX_DIMENSION + 1) * SFL_SEARCH_MAX_STRIDE];
-    sfl_quadratic local; /* the cost near some point; its slopes are those above */
+    alignas(SFL_ALIGNMENT) sfl_beam beam;
+    sfl_quadratic local; /* the cost near some point; its slopes are in `slope` */
     sfl_shortlist list;
     const sfl_search_model *model;
     int lane; /* the codeword in hand */

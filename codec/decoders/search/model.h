@@ -13,7 +13,7 @@
 #define SFL_SEARCH_MAX_STRIDE (SFL_MAX_DIMENSION + SFL_LANES)
 #define SFL_SEARCH_MAX_TERMS 25
 
-/* A ring of points y, and the way from them to tangent vectors v. */
+/* A chart is a ring of points y, and the way from them to tangent vectors v. */
 typedef struct sfl_chart {
     const struct sfl_chart *mirror; /* the same ring across the equator, if they border on it */
     int sheet;                      /* in the geometry */
