@@ -38,7 +38,7 @@ static void definitions_of_every_width_work(void **state)
     const char *const codes[] = {
         "lattice=D4:K=2:L=1:bits=4",      "lattice=D4:K=4:L=2:bits=6",
         "lattice=E8:K=6:L=2:nt=2:ds=0.4", "lattice=D16:K=10:L=2:bits=10",
-        "lattice=D28:K=16:L=2:bits=14",   "lattice=Z12:K=20:L=5:bits=8",
+        "lattice=D28:K=16:L=2:bits=24",   "lattice=Z12:K=20:L=5:bits=8",
         "lattice=Z12:K=48:L=12:bits=8",   "lattice=Z12:K=64:L=16:bits=8",
     };
     for (size_t i = 0; i < SFL_LENGTH(codes); i++) {
