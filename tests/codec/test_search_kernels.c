@@ -154,7 +154,8 @@ static void check_jacobian(sfl_search *search, const trials *drawn)
     const int i = search->lane % model->dimension;
     sfl_cf before[SFL_MAX_ENTRIES];
     sfl_cf after[SFL_MAX_ENTRIES];
-    u[i] -= step;
+    /* A forward difference is the slope halfway along its step, to second order. */
+    u[i] += model->nudge / 2 - step;
     encode(model, chart, u, before);
     u[i] += 2 * step;
     encode(model, chart, u, after);
@@ -166,8 +167,7 @@ static void check_jacobian(sfl_search *search, const trials *drawn)
         miss += sfl_power(CMPLXF(column[0], column[model->stride]) - slope);
         size += sfl_power(slope);
     }
-    /* A forward difference is off by half its step times the map's curvature. */
-    require_near(sqrt(miss), 0, 0.05 * fmax(sqrt(size), model->spacing));
+    require_near(sqrt(miss), 0, 0.005 * fmax(sqrt(size), model->spacing));
 }
 
 static void the_jacobian_matches_central_differences(void **state)
