@@ -58,7 +58,7 @@ static sfl_status dispatch(int count, char **arguments, sfl_error *error)
         return sfl_refuse(error, "no command given");
     }
     const char *word = arguments[0];
-    if (strcmp(word, "--version") == 0) {
+    if (strcmp(word, "--version") == 0 || (count == 2 && strcmp(arguments[1], "--version") == 0)) {
         puts("sflink " SFLINK_VERSION);
         return SFL_OK;
     }
