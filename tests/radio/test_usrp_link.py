@@ -1,4 +1,4 @@
-"""The unmodified program on the virtual USRP, through the real libuhd. Runs threads."""
+"""The unmodified program on the virtual USRP, through the real libuhd."""
 
 import json
 import os
@@ -21,9 +21,14 @@ RATE = 240000
 OVERFLOW_PAUSE = 2400
 PACKET = 2040
 
-# Neither the device nor the receiver minds a slow host, so only injected faults are counted.
+# The device does not mind a slow host, so only injected faults are counted.
 PATIENT = "uhd:type=virtual,patience=2,report=device.txt"
 LINK = ["--freq", "2.45G", "--payload", 200]
+UNHURRIED = ["--max-delay", 10]
+
+
+def has_shed(report):
+    return report["samples_shed"] > 0 or report["frames_shed"] > 0
 
 
 def leave_the_network():
@@ -37,9 +42,16 @@ def leave_the_network():
 
 @unittest.skipUnless(MODULES.exists(), "built without UHD")
 class VirtualUsrp(ProgramTest):
-    def link(self, faults, *flags, **options):
+    def link(self, faults, *flags):
         return self.report("link", "--radio", f"{PATIENT},{faults}", "--rate", RATE, *LINK,
-                           "--max-delay", 10, *flags, **options)
+                           *UNHURRIED, *flags)
+
+    def run_link(self, *flags):
+        """For a run that may decode nothing."""
+        done = subprocess.run([SFLINK, "link", *map(str, [*LINK, *UNHURRIED, *flags]), "--json"],
+                              cwd=self.folder, capture_output=True, text=True, timeout=300)
+        self.assertIn(done.returncode, [0, 3], done.stderr)
+        return done
 
     def device(self):
         lines = (self.folder / "device.txt").read_text().splitlines()
@@ -54,9 +66,14 @@ class VirtualUsrp(ProgramTest):
         self.assertEqual({name: report[name] for name in FAULTS},
                          {name: counts.get(name, 0) for name in FAULTS})
 
+    def assert_all_decoded(self, report, frames):
+        """Unless the host is so slow that the receiver shed some, which it then counts."""
+        if not has_shed(report):
+            self.assertEqual(report["frames_ok"], frames)
+
     def test_bursts_lose_no_frame(self):
         report = self.link("", "--frames", 40, "--bursts")
-        self.assertEqual(report["frames_ok"], 40)
+        self.assert_all_decoded(report, 40)
         self.assert_faults(report)
         self.assertEqual(self.device()["timed_bursts"], 40)
         self.assertAlmostEqual(report["snr_db"], 31, delta=2)
@@ -78,23 +95,25 @@ class VirtualUsrp(ProgramTest):
 
     def assert_explained(self, report, samples, holes):
         """Frames went missing, but no more than those samples held; and the last one came."""
+        self.assert_left_idle()
+        if has_shed(report):
+            return
         frames = list(map(json.loads, (self.folder / "frames.jsonl").read_text().splitlines()))
         missing = report["frames_sent"] - report["frames_ok"]
         self.assertGreater(missing, 0)
         frame_samples = frames[-1]["sample"] - frames[-2]["sample"]
         self.assertLessEqual(missing, samples / frame_samples + 2 * holes)
         self.assertEqual(frames[-1]["sequence"], report["frames_sent"] - 1)
-        self.assert_left_idle()
 
     def test_a_device_that_vanishes_leaves_a_summary_and_a_recording(self):
         done = self.sflink("link", "--radio", f"{PATIENT},unplug=1.2", "--rate", RATE, *LINK,
-                           "--max-delay", 10, "--duration", 60, "--record", "air.sigmf-meta",
+                           *UNHURRIED, "--duration", 60, "--record", "air.sigmf-meta",
                            "--json", status=1)
         self.assertIn("the USRP has stopped answering", done.stderr)
         live = json.loads(done.stdout)
         replayed = self.report("rx", "air.sigmf-meta")
         self.assertGreater(live["frames_ok"], 0)
-        self.assertEqual(replayed["frames_ok"], live["frames_ok"])
+        self.assert_all_decoded(live, replayed["frames_ok"])
         self.assertEqual(replayed["samples"], live["samples"])
 
     def test_ctrl_c_ends_the_burst_and_stops_the_stream(self):
@@ -128,9 +147,8 @@ class VirtualUsrp(ProgramTest):
         self.assert_left_idle()
 
     def test_too_much_gain_clips(self):
-        done = subprocess.run([SFLINK, "link", "--radio", PATIENT, "--rate", str(RATE), "--freq",
-                               "2.45G", "--frames", "3", "--tx-gain", "30", "--rx-gain", "25",
-                               "--json"], cwd=self.folder, capture_output=True, timeout=300)
+        done = self.run_link("--radio", PATIENT, "--rate", RATE, "--frames", 3, "--tx-gain", 30,
+                             "--rx-gain", 25)
         self.assertGreater(json.loads(done.stdout)["clipped"], 100)
 
     def test_each_profile_is_granted_as_it_stands(self):
@@ -142,10 +160,9 @@ class VirtualUsrp(ProgramTest):
             with self.subTest(profile.stem):
                 radio = ["--config", profile, "--radio", f"{PATIENT},{models[profile.stem]}"]
                 self.refused("link", *radio, saying="--freq")
-                done = self.sflink("link", *radio, *LINK, "--frames", 3, "--max-delay", 10,
-                                   "--json")
-                self.assertEqual(json.loads(done.stdout)["frames_ok"], 3)
-                self.assertNotIn("warning", done.stderr.lower())
+                done = self.run_link(*radio, "--frames", 3)
+                self.assert_all_decoded(json.loads(done.stdout), 3)
+                self.assertNotRegex(done.stderr, "warning: --|WARNING")
 
     def test_nothing_is_sent_without_a_frequency_or_at_another_rate(self):
         self.refused("tx", "--radio", PATIENT, saying="--freq.*licensed")

@@ -18,6 +18,7 @@ static sfl_radio_info use(const char *device, const char *flags, sfl_radio_role 
     require_ok(sfl_radio_start(usrp.radio, &error));
     const sfl_radio_info info = *sfl_radio_describe(usrp.radio);
     test_usrp_close(&usrp);
+    require_near(test_usrp_reported("streams_left_unread"), 0, 0);
     return info;
 }
 

@@ -1,4 +1,6 @@
-"""tx and rx as two processes, joined by ZeroMQ on loopback. Runs threads."""
+"""tx and rx as two processes, joined by ZeroMQ on loopback.
+
+ThreadSanitizer cannot see libzmq's own queues, and takes every message for a race."""
 
 import random
 import socket

@@ -48,7 +48,7 @@ class RxStreamer : public uhd::rx_streamer
     ~RxStreamer() override
     {
         const Lock lock(_hardware->mutex);
-        _hardware->tally["streams_left_running"] += _running;
+        _hardware->tally[_stopping ? "streams_left_unread" : "streams_left_running"] += _running;
     }
 
     size_t get_num_channels() const override
