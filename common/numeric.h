@@ -17,6 +17,9 @@ typedef double complex sfl_cd;
 #define SFL_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define SFL_MAX(a, b) ((a) > (b) ? (a) : (b))
 
+/* For a function whose callers pass constant sizes, so that its loops unroll into registers. */
+#define SFL_UNROLLED static inline __attribute__((always_inline))
+
 static inline float sfl_power(sfl_cf value)
 {
     return crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
@@ -36,6 +39,14 @@ static inline double sfl_to_db(double power_ratio)
 static inline double sfl_from_db(double db)
 {
     return pow(10, db / 10);
+}
+
+/* For qsort, on doubles. */
+static inline int sfl_ascending(const void *a, const void *b)
+{
+    const double left = *(const double *)a;
+    const double right = *(const double *)b;
+    return (left > right) - (left < right);
 }
 
 #endif

@@ -136,14 +136,11 @@ static void measure_all(sfl_distances *least, const sfl_code_info *info, const s
             }
         }
         for (size_t i = first + 1; i < least->compared; i++) {
-            _Alignas(SFL_ALIGNMENT) int32_t suspects[SFL_TILE];
-            if (!kernel(&screen, words + i * entries, suspects)) {
-                continue;
-            }
-            for (size_t j = first; j < SFL_MIN(end, i); j++) {
-                if (suspects[j - first] < 0) {
-                    measure_pair(least, &screen, words + i * entries, words + j * entries);
-                }
+            const sfl_cf *word = words + i * entries;
+            int suspects[SFL_TILE];
+            const int count = kernel(&screen, word, suspects);
+            for (int s = 0; s < count && first + suspects[s] < i; s++) {
+                measure_pair(least, &screen, word, words + (first + suspects[s]) * entries);
             }
         }
     }

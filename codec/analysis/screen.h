@@ -13,9 +13,9 @@ typedef struct {
     float squared_distance, determinant; /* a pair below either is a suspect */
 } sfl_screen;
 
-/* Sets suspects[i] negative if `rows` and codeword i of the tile are a suspect pair, or too near a
- * singular one to tell. Returns whether any is. `suspects` is aligned like the tile. */
-typedef bool sfl_screen_kernel(const sfl_screen *screen, const sfl_cf *rows, int32_t *suspects);
+/* Lists, in rising order, the codewords of the tile that make a suspect pair with `rows`, or one
+ * too near a singular one to tell. Returns how many. */
+typedef int sfl_screen_kernel(const sfl_screen *screen, const sfl_cf *rows, int *suspects);
 
 sfl_screen_kernel sfl_screen_plain, sfl_screen_avx2, sfl_screen_avx512;
 

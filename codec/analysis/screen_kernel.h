@@ -1,22 +1,28 @@
 /* The body of sfl_screen_kernel. Its includer defines KERNEL, the name, and WIDTH, the floats in a
  * vector. */
 #include "codec/analysis/screen.h"
+#include "common/complex_floats.h"
 
 /* The rounding error of a determinant, as a share of the product of the diagonal. */
 #define ROUNDING 2e-6F
 #define LEAST_PIVOT 1e-12F
 
-#define UNROLLED static inline __attribute__((always_inline))
-
-typedef float floats __attribute__((vector_size(WIDTH * sizeof(float)), may_alias));
-typedef int32_t integers __attribute__((vector_size(WIDTH * sizeof(int32_t)), may_alias));
+#define VECTORS (SFL_TILE / WIDTH)
+#define EVERY_VECTOR (UINT64_MAX >> (64 - VECTORS))
 
 /* Delta' Delta, on and above its diagonal. */
 typedef struct {
     floats re[SFL_MAX_NT][SFL_MAX_NT], im[SFL_MAX_NT][SFL_MAX_NT];
 } gram;
 
-UNROLLED void fill_gram(gram *g, const float *tile, const sfl_cf *rows, int T, int nt)
+static inline complex_floats difference(const float *tile, const sfl_cf *rows, int entry)
+{
+    const float *re = tile + 2 * entry * SFL_TILE;
+    return (complex_floats){load(re) - crealf(rows[entry]),
+                            load(re + SFL_TILE) - cimagf(rows[entry])};
+}
+
+SFL_UNROLLED void fill_gram(gram *g, const float *tile, const sfl_cf *rows, int T, int nt)
 {
     for (int i = 0; i < nt; i++) {
         for (int j = i; j < nt; j++) {
@@ -24,26 +30,23 @@ UNROLLED void fill_gram(gram *g, const float *tile, const sfl_cf *rows, int T, i
         }
     }
     for (int t = 0; t < T; t++) {
-        floats re[SFL_MAX_NT];
-        floats im[SFL_MAX_NT];
+        complex_floats row[SFL_MAX_NT];
         for (int j = 0; j < nt; j++) {
-            const float *entry = tile + 2 * (t * nt + j) * SFL_TILE;
-            re[j] = *(const floats *)entry - crealf(rows[t * nt + j]);
-            im[j] = *(const floats *)(entry + SFL_TILE) - cimagf(rows[t * nt + j]);
-            for (int i = 0; i <= j; i++) {
-                g->re[i][j] += re[i] * re[j] + im[i] * im[j];
-                if (i < j) {
-                    g->im[i][j] += re[i] * im[j] - im[i] * re[j];
-                }
+            row[j] = difference(tile, rows, t * nt + j);
+            g->re[j][j] += power(row[j]);
+            for (int i = 0; i < j; i++) {
+                const complex_floats term = product(conjugate(row[i]), row[j]);
+                g->re[i][j] += term.re;
+                g->im[i][j] += term.im;
             }
         }
     }
 }
 
 /* By Gaussian elimination, which overwrites the matrix. */
-UNROLLED floats determinant_of(gram *g, int nt)
+SFL_UNROLLED floats determinant_of(gram *g, int nt)
 {
-    floats product = g->re[0][0];
+    floats determinant = g->re[0][0];
     for (int p = 0; p + 1 < nt; p++) {
         const floats inverse = 1 / (g->re[p][p] + LEAST_PIVOT);
         for (int i = p + 1; i < nt; i++) {
@@ -52,37 +55,62 @@ UNROLLED floats determinant_of(gram *g, int nt)
                 g->im[i][j] -= (g->re[p][i] * g->im[p][j] - g->im[p][i] * g->re[p][j]) * inverse;
             }
         }
-        product *= g->re[p + 1][p + 1];
+        determinant *= g->re[p + 1][p + 1];
     }
-    return product;
+    return determinant;
 }
 
-UNROLLED bool screen_tile(const sfl_screen *screen, const sfl_cf *rows, int32_t *suspects, int nt)
+/* A bit for each lane that is a suspect. */
+SFL_UNROLLED unsigned screen_lanes(const sfl_screen *screen, const float *tile, const sfl_cf *rows,
+                                   int nt)
 {
-    integers any = {0};
-    for (int first = 0; first < SFL_TILE; first += WIDTH) {
-        gram g;
-        fill_gram(&g, screen->tile + first, rows, screen->T, nt);
-        floats trace = g.re[0][0];
-        floats doubt = g.re[0][0] * ROUNDING;
-        for (int j = 1; j < nt; j++) {
-            trace += g.re[j][j];
-            doubt *= g.re[j][j];
-        }
-        /* Only the sign bits matter. */
-        const integers signs = (integers)(trace - screen->squared_distance) |
-                               (integers)(determinant_of(&g, nt) - doubt - screen->determinant);
-        *(integers *)(suspects + first) = signs;
-        any |= signs;
+    gram g;
+    fill_gram(&g, tile, rows, screen->T, nt);
+    floats trace = g.re[0][0];
+    floats doubt = g.re[0][0] * ROUNDING;
+    for (int j = 1; j < nt; j++) {
+        trace += g.re[j][j];
+        doubt *= g.re[j][j];
     }
-    int32_t signs = 0;
-    for (int lane = 0; lane < WIDTH; lane++) {
-        signs |= any[lane];
-    }
-    return signs < 0;
+    return at_most(trace, screen->squared_distance) |
+           at_most(determinant_of(&g, nt) - doubt, screen->determinant);
 }
 
-bool KERNEL(const sfl_screen *screen, const sfl_cf *rows, int32_t *suspects)
+/* For nt = 2: a bit for each vector of the tile that may hold a suspect. Further rows can only
+ * raise the norm and the determinant, so a look at the first two clears nearly all. */
+static inline uint64_t glance(const sfl_screen *screen, const sfl_cf *rows)
+{
+    uint64_t vectors = 0;
+    for (int v = 0; v < VECTORS; v++) {
+        const float *tile = screen->tile + v * WIDTH;
+        const complex_floats a = difference(tile, rows, 0);
+        const complex_floats b = difference(tile, rows, 1);
+        const complex_floats c = difference(tile, rows, 2);
+        const complex_floats d = difference(tile, rows, 3);
+        const floats norm = power(a) + power(b) + power(c) + power(d);
+        const floats determinant = power(minus_product(product(a, d), b, c));
+        const unsigned lanes = at_most(norm, screen->squared_distance) |
+                               at_most(determinant, screen->determinant + ROUNDING);
+        vectors |= (uint64_t)(lanes != 0) << v;
+    }
+    return vectors;
+}
+
+SFL_UNROLLED int screen_tile(const sfl_screen *screen, const sfl_cf *rows, int *suspects, int nt)
+{
+    uint64_t vectors = nt == 2 && screen->T >= 2 ? glance(screen, rows) : EVERY_VECTOR;
+    int count = 0;
+    for (; vectors != 0; vectors &= vectors - 1) {
+        const int first = __builtin_ctzll(vectors) * WIDTH;
+        unsigned lanes = screen_lanes(screen, screen->tile + first, rows, nt);
+        for (; lanes != 0; lanes &= lanes - 1) {
+            suspects[count++] = first + __builtin_ctz(lanes);
+        }
+    }
+    return count;
+}
+
+int KERNEL(const sfl_screen *screen, const sfl_cf *rows, int *suspects)
 {
     switch (screen->nt) {
     case 1:

@@ -72,7 +72,7 @@ class CodeTest(ProgramTest):
         for code, diversity in (("z12-1.15", 4), ("lattice=A12:bits=8:alpha=0", 2), ("mux-qpsk", 1),
                                 ("lattice=D15:K=12:L=3:nt=3:bits=9", 9),
                                 ("lattice=Z24:K=5:L=1:nt=4:bits=4", 4),
-                                ("lattice=E7:K=8:nt=1:bits=7", 2)):
+                                ("lattice=D4:K=4:bits=6", 4), ("lattice=E7:K=8:nt=1:bits=7", 2)):
             with self.subTest(code):
                 report = self.report("code", code, "--export", "words.npy")
                 words = np.load(self.folder / "words.npy").astype(complex)
