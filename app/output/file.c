@@ -1,7 +1,6 @@
 #include "app/output/file.h"
 
 #include <errno.h>
-#include <libgen.h>
 #include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -10,6 +9,20 @@
 static bool is_standard_output(const char *path)
 {
     return strcmp(path, "-") == 0;
+}
+
+typedef struct {
+    char text[PATH_MAX];
+} folder_name;
+
+static folder_name folder_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    folder_name folder = {"."};
+    if (slash) {
+        snprintf(folder.text, sizeof folder.text, "%.*s", (int)(slash + 1 - path), path);
+    }
+    return folder;
 }
 
 /* 0, or the errno that opening it would give. */
@@ -25,9 +38,7 @@ static int obstacle(const char *path)
     if (errno != ENOENT || !*path || path[strlen(path) - 1] == '/') {
         return errno;
     }
-    char folder[PATH_MAX];
-    snprintf(folder, sizeof folder, "%s", path);
-    return access(dirname(folder), W_OK | X_OK) == 0 ? 0 : errno;
+    return access(folder_of(path).text, W_OK | X_OK) == 0 ? 0 : errno;
 }
 
 static sfl_status refuse_path(const char *flag, const char *path, int cause, sfl_error *error)
@@ -42,12 +53,18 @@ sfl_status sfl_output_check(const char *flag, const char *path, sfl_error *error
     return cause ? refuse_path(flag, path, cause, error) : SFL_OK;
 }
 
-bool sfl_same_file(const char *a, const char *b)
+static bool same_inode(const char *a, const char *b)
 {
     struct stat first;
     struct stat second;
     return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
+}
+
+bool sfl_same_file(const char *a, const char *b)
+{
+    return same_inode(a, b) || (strcmp(basename(a), basename(b)) == 0 &&
+                                same_inode(folder_of(a).text, folder_of(b).text));
 }
 
 sfl_status sfl_output_open(sfl_output *output, const char *flag, const char *path, sfl_error *error)

@@ -17,7 +17,7 @@ typedef struct {
 /* Whether the path could be written. It creates and changes nothing. */
 sfl_status sfl_output_check(const char *flag, const char *path, sfl_error *error);
 
-/* Whether both paths lead to one file that exists. */
+/* Whether both paths lead to one file, or will once it is made. */
 bool sfl_same_file(const char *a, const char *b);
 
 /* Replaces any file that is there. The strings must outlive `output`. */

@@ -4,6 +4,7 @@
 
 #include "app/sim/experiment.h"
 #include "app/sim/paper_channel.h"
+#include "app/sim/scope.h"
 #include "codec/decoder.h"
 #include "codec/random_index.h"
 #include "common/cpu.h"
@@ -11,6 +12,7 @@
 #include "common/text.h"
 
 #define MAX_CODES 64
+#define MAX_PLANES (SFL_MAX_K * SFL_MAX_NT * (2 + SFL_MAX_NT))
 
 /* Short codes are compared on blocks of as many subcarriers as the paper's. */
 #define BLOCK_SUBCARRIERS 8
@@ -33,8 +35,7 @@ typedef struct {
 
 typedef struct {
     sfl_trial_group group;
-    alignas(
-        SFL_ALIGNMENT) float planes[SFL_MAX_K * SFL_MAX_NT * (2 + SFL_MAX_NT) * SFL_GROUP_TRIALS];
+    alignas(SFL_ALIGNMENT) float planes[MAX_PLANES * SFL_GROUP_TRIALS];
     alignas(SFL_ALIGNMENT) char scratch[SFL_DECODER_SCRATCH_BYTES];
     sfl_index sent[BLOCK_SUBCARRIERS * SFL_GROUP_TRIALS];
     sfl_decision decisions[BLOCK_SUBCARRIERS * SFL_GROUP_TRIALS];
@@ -53,6 +54,7 @@ static sfl_status add_code(experiment *shared, const char *text, const sfl_sim_p
     SFL_TRY(sfl_code_create(&shared->codes[shared->code_count], text, error));
     const sfl_code *code = shared->codes[shared->code_count++];
     const sfl_code_info *info = sfl_code_describe(code);
+    SFL_TRY(sfl_sim_check_channel(plan->settings, info, error));
     const int words =
         plan->settings->sim.per_codeword ? 1 : SFL_MAX(BLOCK_SUBCARRIERS / info->K, 1);
     for (int d = 0; d < plan->decoders.count; d++) {

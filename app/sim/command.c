@@ -42,7 +42,7 @@ static sfl_status check_outputs(const sfl_settings *settings, sfl_error *error)
         SFL_TRY(sfl_output_check("--csv", csv_path, error));
     }
     if (settings->plot_path) {
-        if (csv_path && strcmp(csv_path, settings->plot_path) == 0) {
+        if (csv_path && sfl_same_file(csv_path, settings->plot_path)) {
             return sfl_refuse(error, "--csv %s: --plot writes that file; choose another", csv_path);
         }
         SFL_TRY(check_not_input(settings, "--plot", settings->plot_path, error));

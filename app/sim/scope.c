@@ -84,6 +84,21 @@ sfl_status sfl_sim_check_scope(const sfl_settings *settings, sfl_error *error)
     return status;
 }
 
+/* The default --channel is the one value that sfl_sim_check_scope lets through. */
+sfl_status sfl_sim_check_channel(const sfl_settings *settings, const sfl_code_info *code,
+                                 sfl_error *error)
+{
+    const int default_taps = 2;
+    if (code->L != default_taps &&
+        sfl_value_origin(settings, sfl_option_find("channel", SFL_SIM)) == SFL_FROM_FLAG) {
+        return sfl_refuse(error,
+                          "--channel %s: plain sim gives %s its own channel, with L = %d; add "
+                          "--phy, or leave this out",
+                          settings->radio.emulator.channel, code->name, code->L);
+    }
+    return SFL_OK;
+}
+
 static json_t *value_json(const sfl_settings *settings, const sfl_option *option)
 {
     const void *field = (const char *)settings + option->offset;

@@ -63,6 +63,9 @@ bool sfl_code_named_info(int id, sfl_code_info *info)
 
 sfl_status sfl_named_find(const char *name, int *id, sfl_error *error)
 {
+    if (!*name) {
+        return sfl_refuse(error, "the name is empty; `sflink code` lists the names");
+    }
     const char *nearest = codes[1].name;
     for (*id = 1; sfl_named(*id); ++*id) {
         const char *known = codes[*id].name;

@@ -202,6 +202,9 @@ class Reports(ProgramTest):
                 (("--shard", "1"), "write I/N"),
                 (("--channel", "eva"), "--channel: .* add --phy"),
                 (("--fec", "rs-1/2"), "--fec: .* add --phy"),
+                (("--csv", "a.svg", "--plot", "./a.svg"), "--plot writes that file"),
+                (("--code", "stbc-qpsk", "--channel", "rayleigh:2"), "own channel, with L = 1"),
+                (("--code", "a12-1.04,"), "name is empty"),
                 (("--plot", "a.pdf"), "use .svg or .png"),
                 (("--plot", "absent/a.svg"), "--plot absent/a.svg: No such file"),
                 (("k12-1.95",), "a code after --code")):
