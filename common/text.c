@@ -150,6 +150,12 @@ static size_t space_bytes(const char *text)
     return 0;
 }
 
+bool sfl_text_ends_with(const char *text, const char *ending)
+{
+    const size_t length = strlen(text);
+    return length >= strlen(ending) && strcasecmp(text + length - strlen(ending), ending) == 0;
+}
+
 char *sfl_text_trim(char *text)
 {
     while (space_bytes(text) > 0) {

@@ -2,6 +2,7 @@
 #ifndef SFL_COMMON_TEXT_H
 #define SFL_COMMON_TEXT_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "common/status.h"
@@ -17,6 +18,9 @@ sfl_status sfl_text_read(char **text, const char *path, size_t max_bytes, sfl_er
 
 /* Cuts white space from both ends, in place; returns the new start. */
 char *sfl_text_trim(char *text);
+
+/* In any letter case. */
+bool sfl_text_ends_with(const char *text, const char *ending);
 
 /* Edits from one word to the other, whatever their case, for "did you mean". Swapping two
  * neighbours is one edit. Only the first 63 bytes count. */

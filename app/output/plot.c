@@ -7,6 +7,7 @@
 #include "app/output/gnuplot.h"
 #include "common/memory.h"
 #include "common/numeric.h"
+#include "common/text.h"
 
 #define FLAG "--plot"
 #define PANELS_IN_A_ROW 2
@@ -42,9 +43,8 @@ static const char *const style_names[] = {
 static sfl_status set_terminal(FILE *script, const char *path, size_t width, size_t height,
                                sfl_error *error)
 {
-    const char *ending = strrchr(path, '.');
-    const bool is_svg = ending && strcasecmp(ending, ".svg") == 0;
-    if (!is_svg && !(ending && strcasecmp(ending, ".png") == 0)) {
+    const bool is_svg = sfl_text_ends_with(path, ".svg");
+    if (!is_svg && !sfl_text_ends_with(path, ".png")) {
         return sfl_refuse(error, "the ending sets the format; use .svg or .png");
     }
     fprintf(script,

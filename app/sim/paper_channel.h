@@ -17,8 +17,8 @@
 /* Every array has the trial as its last index. The codewords of a trial follow each other along k;
  * there are several only if they are short, so together they are within SFL_MAX_K. */
 typedef struct {
-    alignas(
-        SFL_ALIGNMENT) float rows_re[SFL_MAX_K * SFL_MAX_NT][SFL_GROUP_TRIALS]; /* [word][T][nt] */
+    /* [word][T][nt] */
+    alignas(SFL_ALIGNMENT) float rows_re[SFL_MAX_K * SFL_MAX_NT][SFL_GROUP_TRIALS];
     float rows_im[SFL_MAX_K * SFL_MAX_NT][SFL_GROUP_TRIALS];
 
     /* Gaussians of unit power, for one receive antenna. */

@@ -1,4 +1,4 @@
-#define VECTOR_BYTES 64
+#define WIDTH 16
 #include "app/sim/paper_channel_body.h"
 
 void sfl_hear_group_avx512(const sfl_trial_group *group, const sfl_observations *seen)

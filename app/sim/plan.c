@@ -53,13 +53,6 @@ static sfl_status read_choices(sfl_choices *choices, const char *flag, const cha
     return SFL_OK;
 }
 
-static int compare_reals(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static sfl_status read_snrs(sfl_results *results, const char *text, sfl_error *error)
 {
     double *snr_db = results->snr_db;
@@ -67,7 +60,7 @@ static sfl_status read_snrs(sfl_results *results, const char *text, sfl_error *e
     if (sfl_sweep_parse(text, "dB", snr_db, SFL_MAX_SNRS, &count, error) != SFL_OK) {
         return sfl_refuse(error, "--snr %.200s: %s", text, error->message);
     }
-    qsort(snr_db, count, sizeof *snr_db, compare_reals);
+    qsort(snr_db, count, sizeof *snr_db, sfl_ascending);
     for (size_t i = 0; i < count; i++) {
         if (fabs(snr_db[i]) > MAX_SNR_DB) {
             return sfl_refuse(error, "--snr %.200s: %g is out of range; use -%d to %d dB", text,

@@ -57,7 +57,7 @@ static bool is_on(const sfl_results *results, const char *name)
     return json_is_true(value);
 }
 
-bool sfl_results_are_frames(const sfl_results *results)
+static bool trials_are_frames(const sfl_results *results)
 {
     return is_on(results, "phy");
 }
@@ -69,11 +69,11 @@ bool sfl_results_have(const sfl_results *results, sfl_sim_tally_kind kind)
     case SFL_ERRORS:
         return true;
     case SFL_ML_ERRORS:
-        return !sfl_results_are_frames(results);
+        return !trials_are_frames(results);
     case SFL_IDEAL_ERRORS:
-        return sfl_results_are_frames(results) && is_on(results, "ideal");
+        return trials_are_frames(results) && is_on(results, "ideal");
     default:
-        return sfl_results_are_frames(results);
+        return trials_are_frames(results);
     }
 }
 
@@ -81,7 +81,7 @@ double sfl_results_target(const sfl_results *results, int target)
 {
     const double for_frames[SFL_TARGETS] = {1e-1, 1e-2};
     const double for_codewords[SFL_TARGETS] = {1e-2, 1e-3};
-    return sfl_results_are_frames(results) ? for_frames[target] : for_codewords[target];
+    return trials_are_frames(results) ? for_frames[target] : for_codewords[target];
 }
 
 double sfl_results_needed_db(const sfl_results *results, size_t curve, sfl_sim_tally_kind kind,
@@ -111,7 +111,7 @@ sfl_label sfl_results_title(const sfl_results *results)
 {
     const double nr = json_number_value(setting(results, "nr"));
     sfl_label title;
-    if (sfl_results_are_frames(results)) {
+    if (trials_are_frames(results)) {
         const char *channel = json_string_value(setting(results, "channel"));
         snprintf(title.text, sizeof title.text, "Frames of %g bytes over %.150s at %sS/s, nr = %g",
                  json_number_value(setting(results, "payload")), channel ? channel : "",

@@ -66,8 +66,7 @@ sfl_curve *sfl_results_add_curve(sfl_results *results, const sfl_code *code, sfl
 sfl_status sfl_results_make_tallies(sfl_results *results, sfl_error *error);
 void sfl_results_destroy(sfl_results *results);
 
-/* Whether a trial is a frame, and whether this kind of run counts that. */
-bool sfl_results_are_frames(const sfl_results *results);
+/* Whether this kind of run counts that. */
 bool sfl_results_have(const sfl_results *results, sfl_sim_tally_kind kind);
 
 static inline sfl_sim_tally *sfl_results_at(const sfl_results *results, size_t curve, size_t snr)

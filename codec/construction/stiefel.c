@@ -9,9 +9,6 @@
 /* Where the series of exp stops: the squared norm of a term. */
 #define NEGLIGIBLE 1e-21
 
-/* For functions that are compiled once for each nt, so that their loops unroll. */
-#define UNROLLED static inline __attribute__((always_inline))
-
 void sfl_stiefel_init(sfl_stiefel *stiefel, int T, int nt, sfl_map map, double skew)
 {
     *stiefel = (sfl_stiefel){.T = T, .nt = nt, .map = map, .skew = skew};
@@ -37,28 +34,13 @@ void sfl_stiefel_columns(const sfl_stiefel *stiefel, const double *v, sfl_cd *co
     }
 }
 
-void sfl_stiefel_vector(const sfl_stiefel *stiefel, const sfl_cd *columns, double *v)
-{
-    const int nt = stiefel->nt;
-    for (int j = 0; j < nt; j++) {
-        *v++ = cimag(columns[j * nt + j]) / (stiefel->skew * M_SQRT2);
-    }
-    for (int i = 1; i < stiefel->T; i++) {
-        const double scale = i < nt ? 1 / stiefel->skew : 1;
-        for (int j = 0; j < SFL_MIN(i, nt); j++) {
-            *v++ = scale * creal(columns[i * nt + j]);
-            *v++ = scale * cimag(columns[i * nt + j]);
-        }
-    }
-}
-
-UNROLLED double squared(sfl_cd value)
+SFL_UNROLLED double squared(sfl_cd value)
 {
     return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
 /* Entry (i, j) of the product of two matrices with n columns. */
-UNROLLED sfl_cd product(const sfl_cd *left, const sfl_cd *right, int i, int j, int n)
+SFL_UNROLLED sfl_cd product(const sfl_cd *left, const sfl_cd *right, int i, int j, int n)
 {
     sfl_cd sum = left[i * n] * right[j];
     for (int k = 1; k < n; k++) {
@@ -68,7 +50,7 @@ UNROLLED sfl_cd product(const sfl_cd *left, const sfl_cd *right, int i, int j, i
 }
 
 /* The power series, term by term: X [U; B W] = [A U - S W; B U]. */
-UNROLLED void exponential(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w, int n)
+SFL_UNROLLED void exponential(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w, int n)
 {
     sfl_cd top[SQUARE];
     sfl_cd bottom[SQUARE];
@@ -98,7 +80,7 @@ UNROLLED void exponential(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w
 
 /* W = (I - A/2 + S/4)^-1 and U = 2W - I. The Hermitian part of that matrix is positive definite, so
  * Gauss-Jordan elimination needs no pivoting. */
-UNROLLED void cayley(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w, int n)
+SFL_UNROLLED void cayley(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w, int n)
 {
     for (int e = 0; e < n * n; e++) {
         w[e] = (e % (n + 1) == 0) - 0.5 * a[e] + 0.25 * s[e];
@@ -124,7 +106,8 @@ UNROLLED void cayley(const sfl_cd *a, const sfl_cd *s, sfl_cd *u, sfl_cd *w, int
     }
 }
 
-UNROLLED void map_columns(const sfl_stiefel *stiefel, const sfl_cd *columns, sfl_cd *inner, int n)
+SFL_UNROLLED void map_columns(const sfl_stiefel *stiefel, const sfl_cd *columns, sfl_cd *inner,
+                              int n)
 {
     sfl_cd s[SQUARE];
     for (int e = 0; e < n * n; e++) {

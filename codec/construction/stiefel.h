@@ -37,10 +37,8 @@ static inline int sfl_stiefel_dimension(int T, int nt)
 
 void sfl_stiefel_init(sfl_stiefel *stiefel, int T, int nt, sfl_map map, double skew);
 
-/* v to [A; B], the first nt columns of X, and back. The way back reads only the diagonal of A and
- * what lies below it. */
+/* v to [A; B], the first nt columns of X. */
 void sfl_stiefel_columns(const sfl_stiefel *stiefel, const double *v, sfl_cd *columns);
-void sfl_stiefel_vector(const sfl_stiefel *stiefel, const sfl_cd *columns, double *v);
 
 /* The inner codeword C of v. The exponential is good to 1e-10 for |v| <= pi. */
 void sfl_stiefel_point(const sfl_stiefel *stiefel, const double *v, sfl_cd *inner);

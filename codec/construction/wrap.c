@@ -13,12 +13,6 @@ double sfl_wrap(const sfl_sheet *sheet, double radius)
     return sheet->south ? M_PI_2 + latitude : M_PI_2 - latitude;
 }
 
-double sfl_unwrap(const sfl_sheet *sheet, double length)
-{
-    const double latitude = sheet->south ? length - M_PI_2 : M_PI_2 - length;
-    return sheet->rim - 2 * sin((latitude - sheet->latitude) / 2);
-}
-
 int64_t sfl_norm_within(double radius, double unit)
 {
     return radius < 0 ? -1

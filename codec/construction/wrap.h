@@ -22,9 +22,8 @@ typedef struct {
     int64_t min_norm, whole_norm, max_norm;
 } sfl_sheet;
 
-/* |v| from |y|, and back. */
+/* |v| from |y|. */
 double sfl_wrap(const sfl_sheet *sheet, double radius);
-double sfl_unwrap(const sfl_sheet *sheet, double length);
 
 /* The northern sheet of annulus i of `annuli`, with the norms that clear its buffer.
  * |y|^2 = unit * norm. */

@@ -24,8 +24,8 @@ static inline floats sum_planes(const sfl_plane_sum *sum, const float *planes, s
     return usable(total);
 }
 
-SPECIALISED void score_halves(const sfl_baseline_plan *plan, const float *planes, size_t stride,
-                              half_scores *scores, int points, int dimensions)
+SFL_UNROLLED void score_halves(const sfl_baseline_plan *plan, const float *planes, size_t stride,
+                               half_scores *scores, int points, int dimensions)
 {
     floats l[SFL_BASELINE_MAX_DIMENSIONS];
     floats product[SFL_BASELINE_MAX_DIMENSIONS][SFL_BASELINE_MAX_DIMENSIONS];
@@ -60,8 +60,8 @@ SPECIALISED void score_halves(const sfl_baseline_plan *plan, const float *planes
 }
 
 /* The likelihood of second half `b` after a first half with this pull, less that half's own. */
-SPECIALISED floats given_first(const sfl_baseline_plan *plan, const half_scores *scores,
-                               const floats *pull, int b, int dimensions)
+SFL_UNROLLED floats given_first(const sfl_baseline_plan *plan, const half_scores *scores,
+                                const floats *pull, int b, int dimensions)
 {
     floats total = scores->own[1][b];
     for (int d = 0; d < dimensions; d++) {
@@ -70,8 +70,8 @@ SPECIALISED floats given_first(const sfl_baseline_plan *plan, const half_scores 
     return total;
 }
 
-SPECIALISED void search_pairs(const sfl_baseline_plan *plan, half_scores *scores, int points,
-                              int dimensions)
+SFL_UNROLLED void search_pairs(const sfl_baseline_plan *plan, half_scores *scores, int points,
+                               int dimensions)
 {
     for (int b = 0; b < points; b++) {
         scores->best[1][b] = all(-INFINITY);
@@ -93,7 +93,7 @@ typedef struct {
     ints label; /* of the first */
 } top_two;
 
-SPECIALISED top_two rank(const floats *scores, int points)
+SFL_UNROLLED top_two rank(const floats *scores, int points)
 {
     top_two top = {scores[0], all(-INFINITY), {0}};
     for (int p = 1; p < points; p++) {
@@ -104,8 +104,8 @@ SPECIALISED top_two rank(const floats *scores, int points)
     return top;
 }
 
-SPECIALISED void write_decisions(const sfl_baseline_plan *plan, const half_scores *scores,
-                                 sfl_decision *decisions, size_t count, int bits, int dimensions)
+SFL_UNROLLED void write_decisions(const sfl_baseline_plan *plan, const half_scores *scores,
+                                  sfl_decision *decisions, size_t count, int bits, int dimensions)
 {
     /* The second half is ranked given the first, so that a tie cannot mix two winners. */
     const int points = 1 << bits;
@@ -130,7 +130,7 @@ SPECIALISED void write_decisions(const sfl_baseline_plan *plan, const half_score
     }
 }
 
-SPECIALISED void write_llrs(const half_scores *scores, float *llrs, size_t count, int bits)
+SFL_UNROLLED void write_llrs(const half_scores *scores, float *llrs, size_t count, int bits)
 {
     const int points = 1 << bits;
     floats ratios[2 * SFL_HALF_MAX_DIMENSIONS];
@@ -151,8 +151,8 @@ SPECIALISED void write_llrs(const half_scores *scores, float *llrs, size_t count
     }
 }
 
-SPECIALISED void decode_halves(const sfl_baseline_plan *plan, const sfl_observations *seen,
-                               sfl_decision *decisions, float *llrs, int bits, int dimensions)
+SFL_UNROLLED void decode_halves(const sfl_baseline_plan *plan, const sfl_observations *seen,
+                                sfl_decision *decisions, float *llrs, int bits, int dimensions)
 {
     for (size_t first = 0; first < seen->count; first += WIDTH) {
         const size_t count = SFL_MIN(seen->count - first, WIDTH);

@@ -4,13 +4,12 @@
 #define SFL_CODEC_DECODERS_KERNELS_LANES_H
 
 #include "common/floats.h"
+#include "common/numeric.h"
 
 typedef uint32_t uints __attribute__((vector_size(4 * WIDTH)));
 
-/* For a function whose callers pass constant sizes, so that its loops unroll into registers. */
-#define SPECIALISED static inline __attribute__((always_inline))
-
-/* For the general form of such a function, whose large frame would slow the special one. */
+/* For the general form of an SFL_UNROLLED function, whose large frame would slow the special one.
+ */
 #define APART static __attribute__((noinline))
 
 /* The shape of the named lattice codes, which is worth code of its own. */

@@ -6,8 +6,8 @@
 #include "codec/decoders/table/packed.h"
 
 /* Takes their mean over the rows out of the quadratic weights. Returns what it adds to a score. */
-SPECIALISED floats centre_quadratic(const sfl_weights *weights, sfl_query *query, int lane, int T,
-                                    int nt)
+SFL_UNROLLED floats centre_quadratic(const sfl_weights *weights, sfl_query *query, int lane, int T,
+                                     int nt)
 {
     floats trace = {0};
     for (int entry = 0; entry < nt * nt; entry++) {
@@ -24,7 +24,7 @@ SPECIALISED floats centre_quadratic(const sfl_weights *weights, sfl_query *query
 }
 
 /* Returns the norm of one part's weights, and raises `peak` to the largest of them. */
-SPECIALISED floats measure_part(const float *weights, int features, floats *peak)
+SFL_UNROLLED floats measure_part(const float *weights, int features, floats *peak)
 {
     floats energy = {0};
     for (int f = 0; f < features; f++) {
@@ -36,8 +36,8 @@ SPECIALISED floats measure_part(const float *weights, int features, floats *peak
 }
 
 /* Rounds scale * weights into `groups`, and adds them to `sum`. Returns the norm of the errors. */
-SPECIALISED floats round_part(const float *weights, int features, floats scale, uint32_t *groups,
-                              floats *sum)
+SFL_UNROLLED floats round_part(const float *weights, int features, floats scale, uint32_t *groups,
+                               floats *sum)
 {
     /* Adding this leaves a small number's nearest integer in the low bits of the float. */
     const float rounder = 0x1.8p23F;
@@ -64,8 +64,8 @@ static inline floats slack_of(const sfl_packed_part *part, floats norm, floats e
     return (norm + errors) * part->worst_rounding + errors * part->longest;
 }
 
-SPECIALISED void round_lanes(const sfl_weights *weights, const sfl_packed *points, sfl_query *query,
-                             int lane, int T, int nt)
+SFL_UNROLLED void round_lanes(const sfl_weights *weights, const sfl_packed *points,
+                              sfl_query *query, int lane, int T, int nt)
 {
     const float *linear = &weights->linear[0][lane];
     const float *quadratic = &query->centred[0][lane];

@@ -5,7 +5,7 @@
 #include "codec/decoders/kernels/lanes.h"
 #include "codec/decoders/table/packed.h"
 
-SPECIALISED uints add_part(uints sum, const uint32_t *features, const uints *weights, int groups)
+SFL_UNROLLED uints add_part(uints sum, const uint32_t *features, const uints *weights, int groups)
 {
     for (int group = 0; group < groups; group++) {
         sum = add_byte_products(sum, load_uints(features + group * SFL_LANES), weights[group]);
@@ -14,9 +14,9 @@ SPECIALISED uints add_part(uints sum, const uint32_t *features, const uints *wei
 }
 
 /* `weights` has room for all the groups. */
-SPECIALISED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const sfl_query *query,
-                                int lane, sfl_key *keys, uints *weights, int linear_groups,
-                                int quadratic_groups)
+SFL_UNROLLED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const sfl_query *query,
+                                 int lane, sfl_key *keys, uints *weights, int linear_groups,
+                                 int quadratic_groups)
 {
     static const uint32_t counting[SFL_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
                                                  8, 9, 10, 11, 12, 13, 14, 15};

@@ -7,7 +7,7 @@
 #include "codec/decoders/table/packed.h"
 
 /* `x` is one row as Re x_0, Im x_0, Re x_1 and so on. Weights are SFL_LANES apart. */
-SPECIALISED float score_row(const float *linear, const float *quadratic, const float *x, int nt)
+SFL_UNROLLED float score_row(const float *linear, const float *quadratic, const float *x, int nt)
 {
     float own = 0;
     float cross = 0;
@@ -24,7 +24,7 @@ SPECIALISED float score_row(const float *linear, const float *quadratic, const f
     return own + 2 * cross;
 }
 
-SPECIALISED float score_shape(const sfl_weights *weights, int lane, const float *x, int T, int nt)
+SFL_UNROLLED float score_shape(const sfl_weights *weights, int lane, const float *x, int T, int nt)
 {
     float total = 0;
 #pragma GCC unroll 4
@@ -48,7 +48,7 @@ static float score_rows(const sfl_weights *weights, int lane, const sfl_cf *rows
     return score_any_shape(weights, lane, (const float *)rows);
 }
 
-SPECIALISED void unpack(const sfl_packed *points, uint32_t slot, int groups, float *x)
+SFL_UNROLLED void unpack(const sfl_packed *points, uint32_t slot, int groups, float *x)
 {
     typedef int32_t group_ints __attribute__((vector_size(4 * SFL_GROUP_FEATURES)));
     typedef float group_floats __attribute__((vector_size(4 * SFL_GROUP_FEATURES)));

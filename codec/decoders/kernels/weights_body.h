@@ -12,8 +12,8 @@ typedef struct {
     floats re, im;
 } complexes;
 
-SPECIALISED void weigh_shape(const sfl_cf *spreading, int K, const sfl_observations *seen,
-                             size_t first, sfl_weights *weights, int T, int nt)
+SFL_UNROLLED void weigh_shape(const sfl_cf *spreading, int K, const sfl_observations *seen,
+                              size_t first, sfl_weights *weights, int T, int nt)
 {
     const size_t stride = seen->stride;
     for (int lane = 0; lane < SFL_LANES; lane += WIDTH) {
@@ -60,13 +60,13 @@ static void weigh(const sfl_code *code, const sfl_observations *seen, size_t fir
 /* A Hermitian matrix A bordered by a row z, as [A, z'; z, 0]. Only the lower triangle is kept. */
 typedef complexes bordered[SFL_MAX_NT + 1][SFL_MAX_NT + 1];
 
-SPECIALISED complexes entry_of(bordered matrix, int i, int j)
+SFL_UNROLLED complexes entry_of(bordered matrix, int i, int j)
 {
     return i >= j ? matrix[i][j] : (complexes){matrix[j][i].re, -matrix[j][i].im};
 }
 
 /* Gauss-Jordan sweeps turn it into [-A^-1, .; z A^-1, -z A^-1 z']. Returns det A. */
-SPECIALISED floats sweep(bordered matrix, int nt)
+SFL_UNROLLED floats sweep(bordered matrix, int nt)
 {
     floats determinant = all(1);
 #pragma GCC unroll 2
@@ -100,8 +100,8 @@ SPECIALISED floats sweep(bordered matrix, int nt)
 }
 
 /* A = I + variance G_t and z_t, both times `gain`. */
-SPECIALISED void border_row(bordered matrix, const sfl_weights *weights, int lane, int t, int nt,
-                            floats gain, float variance)
+SFL_UNROLLED void border_row(bordered matrix, const sfl_weights *weights, int lane, int t, int nt,
+                             floats gain, float variance)
 {
     floats G[SFL_MAX_NT * SFL_MAX_NT];
     for (int n = 0; n < nt * nt; n++) {
@@ -118,7 +118,7 @@ SPECIALISED void border_row(bordered matrix, const sfl_weights *weights, int lan
     matrix[nt][nt] = (complexes){all(0), all(0)};
 }
 
-SPECIALISED floats mean_trace(const sfl_weights *weights, int lane, int T, int nt)
+SFL_UNROLLED floats mean_trace(const sfl_weights *weights, int lane, int T, int nt)
 {
     floats sum = {0};
     for (int t = 0; t < T; t++) {
@@ -129,8 +129,8 @@ SPECIALISED floats mean_trace(const sfl_weights *weights, int lane, int T, int n
     return sum * (1 / (float)T);
 }
 
-SPECIALISED void equalise_shape(const sfl_weights *weights, float variance, sfl_estimate *estimate,
-                                int T, int nt)
+SFL_UNROLLED void equalise_shape(const sfl_weights *weights, float variance, sfl_estimate *estimate,
+                                 int T, int nt)
 {
     for (int lane = 0; lane < SFL_LANES; lane += WIDTH) {
         const floats strength = mean_trace(weights, lane, T, nt);

@@ -36,7 +36,7 @@ static inline void inverse_cayley(int nt, stack *z)
 
 /* Near to the logarithm, short of the fold. The Cayley inverse Z has 2 tan(h) where the logarithm
  * has 2 h, and h / tan(h) is about 3 cos(h) / (2 + cos(h)), with cos(h) = (I + Z'Z / 4)^(-1/2). */
-static inline void rough_log(int nt, const matrix *ww, stack *z)
+static inline void rough_stiefel_log(int nt, const matrix *ww, stack *z)
 {
     inverse_cayley(nt, z);
     matrix cosine;
@@ -102,7 +102,7 @@ static inline void guess_tangent(int nt, const sfl_search_model *model, complex_
     set_diagonal(nt, &z.bottom, all(1));
     gram(nt, &ww, x, model->T);
     if (model->terms) {
-        rough_log(nt, &ww, &z);
+        rough_stiefel_log(nt, &ww, &z);
     } else {
         inverse_cayley(nt, &z);
     }

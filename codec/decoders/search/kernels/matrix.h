@@ -1,9 +1,9 @@
-/* Complex numbers and nt x nt matrices, with one of them in each lane. */
+/* Complex nt x nt matrices, with one of them in each lane. */
 #ifndef SFL_CODEC_DECODERS_SEARCH_KERNELS_MATRIX_H
 #define SFL_CODEC_DECODERS_SEARCH_KERNELS_MATRIX_H
 
 #include "codec/code.h"
-#include "common/floats.h"
+#include "common/complex_floats.h"
 
 /* Code that takes nt as its first argument is compiled twice. For the link's two antennas the
  * matrices unroll into registers. For any other number they stay loops, which `cold` ensures:
@@ -12,47 +12,8 @@
 #define FOR_ANY __attribute__((flatten, noinline, cold))
 
 typedef struct {
-    floats re, im;
-} complex_floats;
-
-typedef struct {
     complex_floats at[SFL_MAX_NT][SFL_MAX_NT];
 } matrix;
-
-static inline complex_floats complex_all(float re, float im)
-{
-    return (complex_floats){all(re), all(im)};
-}
-
-static inline complex_floats conjugate(complex_floats a)
-{
-    return (complex_floats){a.re, -a.im};
-}
-
-static inline complex_floats scaled(complex_floats a, floats factor)
-{
-    return (complex_floats){a.re * factor, a.im * factor};
-}
-
-static inline floats power(complex_floats a)
-{
-    return a.re * a.re + a.im * a.im;
-}
-
-static inline complex_floats product(complex_floats a, complex_floats b)
-{
-    return (complex_floats){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-
-static inline complex_floats plus_product(complex_floats sum, complex_floats a, complex_floats b)
-{
-    return (complex_floats){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
-}
-
-static inline complex_floats minus_product(complex_floats sum, complex_floats a, complex_floats b)
-{
-    return (complex_floats){sum.re - a.re * b.re + a.im * b.im, sum.im - a.re * b.im - a.im * b.re};
-}
 
 /* out = value I */
 static inline void set_diagonal(int nt, matrix *out, floats value)
