@@ -150,6 +150,16 @@ static size_t space_bytes(const char *text)
     return 0;
 }
 
+int sfl_text_find(const char *const *words, const char *text)
+{
+    for (int i = 0; words[i]; i++) {
+        if (strcasecmp(words[i], text) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
 bool sfl_text_ends_with(const char *text, const char *ending)
 {
     const size_t length = strlen(text);

@@ -19,6 +19,9 @@ sfl_status sfl_text_read(char **text, const char *path, size_t max_bytes, sfl_er
 /* Cuts white space from both ends, in place; returns the new start. */
 char *sfl_text_trim(char *text);
 
+/* The place of `text`, in any letter case, in a list that ends in NULL; or -1. */
+int sfl_text_find(const char *const *words, const char *text);
+
 /* In any letter case. */
 bool sfl_text_ends_with(const char *text, const char *ending);
 

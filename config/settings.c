@@ -35,8 +35,7 @@ static sfl_status read_file(sfl_settings *settings, const char *path, sfl_error 
 static sfl_status fill(settings_block *block, int count, char *const *arguments, sfl_error *error)
 {
     sfl_settings *settings = &block->settings;
-    /* Every field gets a value; where rows share a field, the command's own row has the last word.
-     */
+    /* Where rows share a field, the command's own row has the last word. */
     SFL_TRY(reset_rows(settings, SFL_EVERY_COMMAND, error));
     SFL_TRY(reset_rows(settings, settings->command, error));
     SFL_TRY(sfl_flags_read(settings, count, arguments, block->operands, error));

@@ -4,7 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
+
+#include "common/text.h"
 
 /* Settings hold a list of these, newest first. Text fields point into them. */
 struct sfl_entry {
@@ -37,16 +38,6 @@ static const struct {
 static void store(sfl_settings *settings, const sfl_option *option, const any_value *value)
 {
     memcpy((char *)settings + option->offset, value, types[option->type].bytes);
-}
-
-static int find_word(const char *const *words, const char *text)
-{
-    for (int i = 0; words[i]; i++) {
-        if (strcasecmp(words[i], text) == 0) {
-            return i;
-        }
-    }
-    return -1;
 }
 
 static bool has_range(const sfl_option *option)
@@ -97,7 +88,7 @@ static sfl_status parse(const sfl_option *option, const char *text, any_value *v
                                               "on",    "0",    "1",  NULL};
     switch (option->type) {
     case SFL_OPTION_SWITCH: {
-        const int word = find_word(off_then_on, text);
+        const int word = sfl_text_find(off_then_on, text);
         value->on = word % 2 == 1;
         return word >= 0 ? SFL_OK : sfl_refuse(error, "this is a switch; use true or false");
     }
@@ -108,7 +99,7 @@ static sfl_status parse(const sfl_option *option, const char *text, any_value *v
         SFL_TRY(sfl_parse_real(text, option->unit, &value->real, error));
         return check_range(option, value->real, error);
     case SFL_OPTION_CHOICE:
-        value->choice = find_word(option->choices, text);
+        value->choice = sfl_text_find(option->choices, text);
         return value->choice >= 0 ? SFL_OK
                                   : sfl_refuse(error, "not one of the choices; use %s",
                                                sfl_value_describe_limits(option).text);

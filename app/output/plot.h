@@ -29,8 +29,7 @@ typedef struct {
     size_t series_count;
 } sfl_panel;
 
-/* Call before the work: checks the ending, the path, and that gnuplot can draw that kind of file.
- */
+/* Call before the work: checks the ending, the path, and that gnuplot can draw that format. */
 sfl_status sfl_plot_check(const char *path, sfl_error *error);
 
 /* Panels stand two to a row. The file is not touched unless the drawing succeeds. */

@@ -18,13 +18,7 @@ static int find_name(const char *const *names, const char *text, size_t length)
 {
     char room[32];
     snprintf(room, sizeof room, "%.*s", (int)length, text);
-    const char *name = sfl_text_trim(room);
-    for (int i = 0; length < sizeof room && names[i]; i++) {
-        if (strcasecmp(names[i], name) == 0) {
-            return i;
-        }
-    }
-    return -1;
+    return length < sizeof room ? sfl_text_find(names, sfl_text_trim(room)) : -1;
 }
 
 static sfl_status read_choices(sfl_choices *choices, const char *flag, const char *list,

@@ -179,21 +179,21 @@ static void the_jacobian_matches_central_differences(void **state)
 static void check_scores(sfl_search *search, const trials *drawn)
 {
     const sfl_search_model *model = search->model;
-    sfl_shortlist *list = &search->list;
+    sfl_candidates *list = &search->list;
     float u[SFL_MAX_DIMENSION];
     const sfl_chart *chart = start(search, u);
     model->kernels->linearise(search, chart, u, 1, 0);
     model->kernels->enumerate(search, chart, &search->local, u,
                               (sfl_beam_limits){128, 1e3F, INFINITY});
     model->kernels->score(search, chart);
-    sfl_shortlist_clear(list, 8);
-    sfl_shortlist_collect(list, model, chart, &search->beam);
+    sfl_candidates_clear(list, 8);
+    sfl_candidates_collect(list, model, chart, &search->beam);
     assert_true(list->count >= 2);
 
     double sums[8];
     for (int place = 0; place < list->count; place++) {
-        const sfl_index index = sfl_shortlist_index(list, model, place);
-        sums[place] = sfl_shortlist_cost(list, place) +
+        const sfl_index index = sfl_candidates_index(list, model, place);
+        sums[place] = sfl_candidates_cost(list, place) +
                       sfl_likelihood(drawn->code, &drawn->seen, search->lane, index);
         require_near(sums[place], sums[0], 0.03);
     }
@@ -233,9 +233,9 @@ static void check_closest(sfl_search *search, const trials *drawn)
 
     const sfl_beam_limits limits = {SFL_BEAM_MOST, 4 * model->spacing * model->spacing, INFINITY};
     model->kernels->enumerate(search, chart, &model->norm, u, limits);
-    sfl_shortlist_clear(&search->list, 1);
-    sfl_shortlist_collect(&search->list, model, chart, &search->beam);
-    require_near(sfl_shortlist_cost(&search->list, 0), least, 1e-4);
+    sfl_candidates_clear(&search->list, 1);
+    sfl_candidates_collect(&search->list, model, chart, &search->beam);
+    require_near(sfl_candidates_cost(&search->list, 0), least, 1e-4);
 }
 
 static void the_search_finds_the_closest_point_of_the_code(void **state)

@@ -5,7 +5,7 @@
 
 #include <stdalign.h>
 
-#include "codec/decoders/search/shortlist.h"
+#include "codec/decoders/search/candidates.h"
 #include "common/memory.h"
 
 /* What was received of SFL_LANES codewords, one in each lane. The cost of the rows x is the sum
@@ -26,7 +26,7 @@ typedef struct {
     alignas(SFL_ALIGNMENT) float slope[(SFL_MAX_DIMENSION + 1) * SFL_SEARCH_MAX_STRIDE];
     alignas(SFL_ALIGNMENT) sfl_beam beam;
     sfl_quadratic local; /* the cost near some point; its slopes are in `slope` */
-    sfl_shortlist list;
+    sfl_candidates list;
     const sfl_search_model *model;
     int lane; /* the codeword in hand */
 } sfl_search;

@@ -63,7 +63,7 @@ static bool is_doubtful(const sfl_search *search, float crowd, int pass)
 {
     const sfl_search_model *model = search->model;
     const float n = (float)model->dimension;
-    const float cost = sfl_shortlist_cost(&search->list, 0);
+    const float cost = sfl_candidates_cost(&search->list, 0);
     const float floor = (float)(model->nt * model->nt) / 2;
     const float needed = first_doubt + fminf(doubt_step * n, 1) * (float)(pass - 1);
     return cost - floor + crowd > needed &&
@@ -77,7 +77,7 @@ static void search_word(sfl_search *search, int listed)
     const plan *chosen = model->folded ? &folded_plan : &usual_plan;
     sfl_tangent guess;
     sfl_tangent_guess(search, &guess);
-    sfl_shortlist_clear(&search->list, SFL_MAX(listed, RIVALS));
+    sfl_candidates_clear(&search->list, SFL_MAX(listed, RIVALS));
     search->list.reach = listed ? INFINITY : SFL_SURE_MARGIN;
     sfl_pass pass = {.start = SFL_FROM_GUESS, .width = SFL_LANES, .place = SFL_MAX(listed - 1, 0)};
     sfl_search_pass(search, &guess, &pass);
@@ -103,14 +103,14 @@ static void search_word(sfl_search *search, int listed)
  * taken for a sure lead, as far as the channel is strong enough to give one. */
 static float gap_in_nats(const sfl_search *search, int place)
 {
-    const sfl_shortlist *list = &search->list;
+    const sfl_candidates *list = &search->list;
     if (list->count == 0) {
         return 0;
     }
     if (place >= list->count) {
         return fminf(sfl_neighbour_cost(search), SFL_SURE_MARGIN);
     }
-    const float gap = sfl_shortlist_cost(list, place) - sfl_shortlist_cost(list, 0);
+    const float gap = sfl_candidates_cost(list, place) - sfl_candidates_cost(list, 0);
     return fminf(gap * search->batch.nats[search->lane], FLT_MAX);
 }
 
@@ -124,7 +124,7 @@ static void decode(const void *state, const sfl_observations *seen, void *scratc
             search->model->kernels->prepare(search, seen, which, false);
         }
         search_word(search, 0);
-        decisions[which].index = sfl_shortlist_index(&search->list, search->model, 0);
+        decisions[which].index = sfl_candidates_index(&search->list, search->model, 0);
         decisions[which].margin = fminf(gap_in_nats(search, 1), SFL_SURE_MARGIN);
     }
 }
@@ -135,12 +135,12 @@ static size_t decode_list(const void *state, const sfl_observations *seen, size_
     sfl_search *search = sfl_search_begin(state, scratch);
     search->lane = (int)(which % SFL_LANES);
     search->model->kernels->prepare(search, seen, which - search->lane, false);
-    const int listed = (int)SFL_MIN(most, SFL_SHORTLIST_MOST);
+    const int listed = (int)SFL_MIN(most, SFL_CANDIDATES_MOST);
     search_word(search, listed);
 
     const int count = SFL_MAX(SFL_MIN(search->list.count, listed), 1);
     for (int place = 0; place < count; place++) {
-        list[place].index = sfl_shortlist_index(&search->list, search->model, place);
+        list[place].index = sfl_candidates_index(&search->list, search->model, place);
         list[place].margin = gap_in_nats(search, place);
     }
     return count;

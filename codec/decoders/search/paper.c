@@ -4,7 +4,7 @@
 #include <float.h>
 
 #include "codec/decoders/method.h"
-#include "codec/decoders/search/shortlist.h"
+#include "codec/decoders/search/candidates.h"
 #include "codec/decoders/search/tangent.h"
 
 /* Two tangents whose lengths sum to less than this never have the same exponential. */
@@ -32,12 +32,12 @@ static answer round_to_code(sfl_search *search, const sfl_tangent *v, float log_
     sfl_tangent_unwrap(model, chart, v, u);
     model->kernels->enumerate(search, chart, &model->norm, u, limits);
 
-    sfl_shortlist *list = &search->list;
-    sfl_shortlist_clear(list, 2);
-    sfl_shortlist_collect(list, model, chart, &search->beam);
+    sfl_candidates *list = &search->list;
+    sfl_candidates_clear(list, 2);
+    sfl_candidates_collect(list, model, chart, &search->beam);
     const float gap = sfl_chart_gap(chart, v->length);
-    return (answer){log_miss + gap * gap + sfl_shortlist_cost(list, 0),
-                    sfl_shortlist_index(list, model, 0), sfl_shortlist_index(list, model, 1)};
+    return (answer){log_miss + gap * gap + sfl_candidates_cost(list, 0),
+                    sfl_candidates_index(list, model, 0), sfl_candidates_index(list, model, 1)};
 }
 
 /* Takes v to a logarithm of the Stiefel point, and that to the code. */

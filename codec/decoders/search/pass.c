@@ -42,7 +42,7 @@ static bool within_reach(const sfl_search *search, const sfl_chart *chart, const
 {
     const float gap = sfl_chart_gap(chart, guess->length);
     return least_radial_gain * search->batch.gain[search->lane] * gap * gap <
-           sfl_shortlist_cost(&search->list, pass->place);
+           sfl_candidates_cost(&search->list, pass->place);
 }
 
 /* Each of these writes a point u and returns its chart, or NULL if there is nothing to try. */
@@ -112,7 +112,7 @@ static const sfl_chart *from_descent(sfl_search *search, const sfl_tangent *gues
         sfl_tangent_scatter(search, pass->number, 0, &v);
     }
     const float cost = sfl_tangent_descend(search, &v, DESCENT_ROUNDS, descent_tolerance);
-    const float to_beat = sfl_shortlist_cost(&search->list, pass->place);
+    const float to_beat = sfl_candidates_cost(&search->list, pass->place);
     return cost < overstatement * to_beat ? from_tangent(search, &v, u) : NULL;
 }
 
@@ -136,7 +136,7 @@ static const sfl_chart *choose_start(sfl_search *search, const sfl_tangent *gues
 static void offer(sfl_search *search, const sfl_chart *chart)
 {
     search->model->kernels->score(search, chart);
-    sfl_shortlist_collect(&search->list, search->model, chart, &search->beam);
+    sfl_candidates_collect(&search->list, search->model, chart, &search->beam);
 }
 
 void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pass *pass)
@@ -151,7 +151,7 @@ void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pas
     model->kernels->linearise(search, chart, u, shrink, 0);
 
     const float slack = first_slack + (pass->number ? model_slack * sfl_neighbour_cost(search) : 0);
-    const float ceiling = overstatement * sfl_shortlist_cost(&search->list, pass->place) +
+    const float ceiling = overstatement * sfl_candidates_cost(&search->list, pass->place) +
                           shrink * chart->possibly.most + slack;
     model->kernels->enumerate(search, chart, &search->local, u,
                               (sfl_beam_limits){pass->width, slack, ceiling});

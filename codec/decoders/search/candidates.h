@@ -1,11 +1,11 @@
 /* The cheapest codewords that a search has met. They are kept as points, because working out an
  * index takes as long as scoring a dozen candidates. */
-#ifndef SFL_CODEC_DECODERS_SEARCH_SHORTLIST_H
-#define SFL_CODEC_DECODERS_SEARCH_SHORTLIST_H
+#ifndef SFL_CODEC_DECODERS_SEARCH_CANDIDATES_H
+#define SFL_CODEC_DECODERS_SEARCH_CANDIDATES_H
 
 #include "codec/decoders/search/model.h"
 
-#define SFL_SHORTLIST_MOST 64
+#define SFL_CANDIDATES_MOST 64
 #define SFL_BEAM_MOST 256
 
 /* Lattice points, one in each column. An empty column has an infinite cost and square. */
@@ -29,12 +29,12 @@ typedef struct {
 typedef struct {
     int room, count;
     float reach; /* a codeword that trails the first by more than this is not taken */
-    sfl_candidate *ranked[SFL_SHORTLIST_MOST]; /* cheapest first */
-    sfl_candidate store[SFL_SHORTLIST_MOST];
-} sfl_shortlist;
+    sfl_candidate *ranked[SFL_CANDIDATES_MOST]; /* cheapest first */
+    sfl_candidate store[SFL_CANDIDATES_MOST];
+} sfl_candidates;
 
-/* `room` is from 1 to SFL_SHORTLIST_MOST. It and the reach may be raised later. */
-static inline void sfl_shortlist_clear(sfl_shortlist *list, int room)
+/* `room` is from 1 to SFL_CANDIDATES_MOST. It and the reach may be raised later. */
+static inline void sfl_candidates_clear(sfl_candidates *list, int room)
 {
     list->room = room;
     list->count = 0;
@@ -42,14 +42,15 @@ static inline void sfl_shortlist_clear(sfl_shortlist *list, int room)
 }
 
 /* Takes from the beam the points that are cheap enough, new, and codewords on this chart. */
-void sfl_shortlist_collect(sfl_shortlist *list, const sfl_search_model *model,
-                           const sfl_chart *chart, sfl_beam *beam);
+void sfl_candidates_collect(sfl_candidates *list, const sfl_search_model *model,
+                            const sfl_chart *chart, sfl_beam *beam);
 
 /* Of the codeword in this place. Past the end of the list they give infinity, and index 0. */
-static inline float sfl_shortlist_cost(const sfl_shortlist *list, int place)
+static inline float sfl_candidates_cost(const sfl_candidates *list, int place)
 {
     return place < list->count ? list->ranked[place]->cost : INFINITY;
 }
-sfl_index sfl_shortlist_index(const sfl_shortlist *list, const sfl_search_model *model, int place);
+sfl_index sfl_candidates_index(const sfl_candidates *list, const sfl_search_model *model,
+                               int place);
 
 #endif

@@ -1,4 +1,4 @@
-#include "codec/decoders/search/shortlist.h"
+#include "codec/decoders/search/candidates.h"
 
 #include <string.h>
 
@@ -20,7 +20,7 @@ static bool look_up(const sfl_search_model *model, const sfl_chart *chart, const
     return sfl_geometry_index(model->geometry, chart->sheet, original, index);
 }
 
-static bool holds(const sfl_shortlist *list, int n, const sfl_chart *chart, const sfl_beam *beam,
+static bool holds(const sfl_candidates *list, int n, const sfl_chart *chart, const sfl_beam *beam,
                   int column)
 {
     for (int place = 0; place < list->count; place++) {
@@ -37,7 +37,7 @@ static bool holds(const sfl_shortlist *list, int n, const sfl_chart *chart, cons
 }
 
 /* Makes a place for a new codeword, at the expense of the last if the list is full. */
-static sfl_candidate *insert(sfl_shortlist *list, float cost)
+static sfl_candidate *insert(sfl_candidates *list, float cost)
 {
     if (list->count < list->room) {
         list->ranked[list->count] = &list->store[list->count];
@@ -53,7 +53,7 @@ static sfl_candidate *insert(sfl_shortlist *list, float cost)
     return newcomer;
 }
 
-static void consider(sfl_shortlist *list, const sfl_search_model *model, const sfl_chart *chart,
+static void consider(sfl_candidates *list, const sfl_search_model *model, const sfl_chart *chart,
                      const sfl_beam *beam, int column)
 {
     const float square = beam->square[column];
@@ -73,12 +73,12 @@ static void consider(sfl_shortlist *list, const sfl_search_model *model, const s
     }
 }
 
-void sfl_shortlist_collect(sfl_shortlist *list, const sfl_search_model *model,
-                           const sfl_chart *chart, sfl_beam *beam)
+void sfl_candidates_collect(sfl_candidates *list, const sfl_search_model *model,
+                            const sfl_chart *chart, sfl_beam *beam)
 {
     for (;;) {
-        const float last = sfl_shortlist_cost(list, list->room - 1);
-        const float farthest = sfl_shortlist_cost(list, 0) + list->reach;
+        const float last = sfl_candidates_cost(list, list->room - 1);
+        const float farthest = sfl_candidates_cost(list, 0) + list->reach;
         const int column = model->kernels->cheapest(beam, SFL_MIN(last, farthest));
         if (column < 0) {
             return;
@@ -88,7 +88,7 @@ void sfl_shortlist_collect(sfl_shortlist *list, const sfl_search_model *model,
     }
 }
 
-sfl_index sfl_shortlist_index(const sfl_shortlist *list, const sfl_search_model *model, int place)
+sfl_index sfl_candidates_index(const sfl_candidates *list, const sfl_search_model *model, int place)
 {
     if (place >= list->count) {
         return 0;
