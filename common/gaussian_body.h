@@ -6,8 +6,7 @@
 #include "common/gaussian.h"
 #include "common/memory.h"
 
-/* Of a draw's 64 bits the top 31 and the bottom 8 give the radius, and 24 between them the angle.
- */
+/* Of a draw's 64 bits the top 31 and bottom 8 give the radius, and 24 between them the angle. */
 static inline void draw_gaussians(sfl_random *random, size_t count, float *restrict re,
                                   float *restrict im)
 {

@@ -96,7 +96,8 @@ static int eliminate(sfl_cd gram[SFL_MAX_NT][SFL_MAX_NT], int nt, double *produc
 }
 
 /* Lowers `least`, and the screen's thresholds with it. */
-static void measure_pair(sfl_distances *least, sfl_screen *screen, const sfl_cf *a, const sfl_cf *b)
+static void measure_pair(sfl_distances *least, sfl_pair_screen *screen, const sfl_cf *a,
+                         const sfl_cf *b)
 {
     const int nt = screen->nt;
     sfl_cd gram[SFL_MAX_NT][SFL_MAX_NT] = {{0}};
@@ -126,7 +127,7 @@ static void measure_all(sfl_distances *least, const sfl_code_info *info, const s
 {
     sfl_screen_kernel *const kernel = SFL_PICK_KERNEL(sfl_screen);
     const size_t entries = (size_t)info->T * info->nt;
-    sfl_screen screen = {info->T, info->nt, tile, INFINITY, INFINITY};
+    sfl_pair_screen screen = {info->T, info->nt, tile, INFINITY, INFINITY};
     for (size_t first = 0; first < least->compared; first += SFL_TILE) {
         const size_t end = SFL_MIN(first + SFL_TILE, least->compared);
         for (size_t e = 0; e < entries; e++) {

@@ -11,11 +11,11 @@ typedef struct {
     int T, nt;
     const float *tile;                   /* [T][nt][re, im][SFL_TILE], aligned to SFL_ALIGNMENT */
     float squared_distance, determinant; /* a pair below either is a suspect */
-} sfl_screen;
+} sfl_pair_screen;
 
 /* Lists, in rising order, the codewords of the tile that make a suspect pair with `rows`, or one
  * too near a singular one to tell. Returns how many. */
-typedef int sfl_screen_kernel(const sfl_screen *screen, const sfl_cf *rows, int *suspects);
+typedef int sfl_screen_kernel(const sfl_pair_screen *screen, const sfl_cf *rows, int *suspects);
 
 sfl_screen_kernel sfl_screen_plain, sfl_screen_avx2, sfl_screen_avx512;
 

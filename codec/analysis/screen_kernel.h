@@ -61,8 +61,8 @@ SFL_UNROLLED floats determinant_of(gram *g, int nt)
 }
 
 /* A bit for each lane that is a suspect. */
-SFL_UNROLLED unsigned screen_lanes(const sfl_screen *screen, const float *tile, const sfl_cf *rows,
-                                   int nt)
+SFL_UNROLLED unsigned screen_lanes(const sfl_pair_screen *screen, const float *tile,
+                                   const sfl_cf *rows, int nt)
 {
     gram g;
     fill_gram(&g, tile, rows, screen->T, nt);
@@ -78,7 +78,7 @@ SFL_UNROLLED unsigned screen_lanes(const sfl_screen *screen, const float *tile, 
 
 /* For nt = 2: a bit for each vector of the tile that may hold a suspect. Further rows can only
  * raise the norm and the determinant, so a look at the first two clears nearly all. */
-static inline uint64_t glance(const sfl_screen *screen, const sfl_cf *rows)
+static inline uint64_t glance(const sfl_pair_screen *screen, const sfl_cf *rows)
 {
     uint64_t vectors = 0;
     for (int v = 0; v < VECTORS; v++) {
@@ -96,7 +96,8 @@ static inline uint64_t glance(const sfl_screen *screen, const sfl_cf *rows)
     return vectors;
 }
 
-SFL_UNROLLED int screen_tile(const sfl_screen *screen, const sfl_cf *rows, int *suspects, int nt)
+SFL_UNROLLED int screen_tile(const sfl_pair_screen *screen, const sfl_cf *rows, int *suspects,
+                             int nt)
 {
     uint64_t vectors = nt == 2 && screen->T >= 2 ? glance(screen, rows) : EVERY_VECTOR;
     int count = 0;
@@ -110,7 +111,7 @@ SFL_UNROLLED int screen_tile(const sfl_screen *screen, const sfl_cf *rows, int *
     return count;
 }
 
-int KERNEL(const sfl_screen *screen, const sfl_cf *rows, int *suspects)
+int KERNEL(const sfl_pair_screen *screen, const sfl_cf *rows, int *suspects)
 {
     switch (screen->nt) {
     case 1:

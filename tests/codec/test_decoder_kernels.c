@@ -54,7 +54,7 @@ static void compare_scan(const sfl_book *book, const sfl_book_batch *batch, int 
 {
     const sfl_decoder_kernels *plain = &sfl_decoder_kernels_plain;
     const sfl_decoder_kernels *kernels = book->kernels;
-    const sfl_span cell = book->cells[0];
+    const sfl_slot_span cell = book->cells[0];
     sfl_key keys[2][SFL_SPAN_SLOTS];
     sfl_key key = kernels->scan(&book->words, cell, &batch->query, lane, keys[0]);
     assert_int_equal(key, plain->scan(&book->words, cell, &batch->query, lane, keys[1]));

@@ -15,7 +15,7 @@ static const char *const codes[] = {
     "lattice=BW16:K=8:L=2:nt=4:bits=12:map=cayley",
 };
 
-typedef void check(sfl_search *search, const trials *drawn);
+typedef void check(sfl_lattice_search *search, const trials *drawn);
 
 static void for_each_word(check *run, trial_channel channel, bool blind)
 {
@@ -27,7 +27,7 @@ static void for_each_word(check *run, trial_channel channel, bool blind)
             void *model;
             require_ok(sfl_kernels_force(set, &error));
             require_ok(sfl_search_model_create(&model, code, &error));
-            sfl_search *search = sfl_search_begin(model, drawn.scratch);
+            sfl_lattice_search *search = sfl_search_begin(model, drawn.scratch);
             search->model->kernels->prepare(search, &drawn.seen, 0, blind);
             for (search->lane = 0; search->lane < SFL_LANES; search->lane++) {
                 run(search, &drawn);
@@ -67,14 +67,14 @@ static void encode(const sfl_search_model *model, const sfl_chart *chart, const 
     sfl_stiefel_rows(&model->geometry->stiefel, inner, rows);
 }
 
-static sfl_cf target_entry(const sfl_search *search, int entry)
+static sfl_cf target_entry(const sfl_lattice_search *search, int entry)
 {
     return CMPLXF(search->batch.target[entry][0][search->lane],
                   search->batch.target[entry][1][search->lane]);
 }
 
 /* Writes the guess as a point of its nearest chart, and returns that. */
-static const sfl_chart *start(const sfl_search *search, float *u)
+static const sfl_chart *start(const sfl_lattice_search *search, float *u)
 {
     sfl_tangent v;
     sfl_tangent_guess(search, &v);
@@ -84,7 +84,7 @@ static const sfl_chart *start(const sfl_search *search, float *u)
 }
 
 /* x is the polar factor of z when x'x = I and x'z is Hermitian and positive. */
-static void check_polar(sfl_search *search, const trials *drawn)
+static void check_polar(sfl_lattice_search *search, const trials *drawn)
 {
     sfl_despread_word word;
     sfl_despread(drawn->code, &drawn->seen, search->lane, &word);
@@ -114,7 +114,7 @@ static void the_stiefel_point_is_the_polar_factor(void **state)
     for_each_word(check_polar, (trial_channel){.snr_db = 10, .nr = 4}, true);
 }
 
-static void check_inverse(sfl_search *search, const trials *drawn)
+static void check_inverse(sfl_lattice_search *search, const trials *drawn)
 {
     const sfl_search_model *model = search->model;
     sfl_tangent v;
@@ -142,7 +142,7 @@ static void the_logarithm_and_the_cayley_inverse_undo_the_map(void **state)
 }
 
 /* The blind residual is target - x, so its Jacobian is minus that of the rows. */
-static void check_jacobian(sfl_search *search, const trials *drawn)
+static void check_jacobian(sfl_lattice_search *search, const trials *drawn)
 {
     (void)drawn;
     const sfl_search_model *model = search->model;
@@ -176,7 +176,7 @@ static void the_jacobian_matches_central_differences(void **state)
     for_each_word(check_jacobian, (trial_channel){.snr_db = 15, .nr = 4}, true);
 }
 
-static void check_scores(sfl_search *search, const trials *drawn)
+static void check_scores(sfl_lattice_search *search, const trials *drawn)
 {
     const sfl_search_model *model = search->model;
     sfl_candidates *list = &search->list;
@@ -205,7 +205,7 @@ static void a_cost_is_a_constant_less_the_likelihood(void **state)
     for_each_word(check_scores, (trial_channel){.snr_db = 8, .nr = 2, .taps = 5}, false);
 }
 
-static void check_closest(sfl_search *search, const trials *drawn)
+static void check_closest(sfl_lattice_search *search, const trials *drawn)
 {
     const sfl_search_model *model = search->model;
     const sfl_geometry *geometry = model->geometry;

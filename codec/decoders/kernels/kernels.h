@@ -21,11 +21,11 @@ typedef struct {
     void (*round_weights)(const sfl_weights *weights, const sfl_packed *points, sfl_query *query);
 
     /* Writes the key of every slot of a span for one lane of a query, and returns the largest. */
-    sfl_key (*scan)(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
+    sfl_key (*scan)(const sfl_packed *points, sfl_slot_span span, const sfl_query *query, int lane,
                     sfl_key *keys);
 
     /* The largest of a scan's keys that is under `key`; SFL_NO_KEY if there is none. */
-    sfl_key (*next_key)(const sfl_key *keys, sfl_span span, sfl_key key);
+    sfl_key (*next_key)(const sfl_key *keys, sfl_slot_span span, sfl_key key);
 
     /* The log-likelihood of a codeword in one lane of the weights: exactly, from its rows, or
      * nearly, from the 8-bit copy of them in a slot. */

@@ -8,8 +8,7 @@
 
 typedef uint32_t uints __attribute__((vector_size(4 * WIDTH)));
 
-/* For the general form of an SFL_UNROLLED function, whose large frame would slow the special one.
- */
+/* For the general form of an unrolled function, whose large frame would slow the special one. */
 #define APART static __attribute__((noinline))
 
 /* The shape of the named lattice codes, which is worth code of its own. */

@@ -14,9 +14,9 @@ SFL_UNROLLED uints add_part(uints sum, const uint32_t *features, const uints *we
 }
 
 /* `weights` has room for all the groups. */
-SFL_UNROLLED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const sfl_query *query,
-                                 int lane, sfl_key *keys, uints *weights, int linear_groups,
-                                 int quadratic_groups)
+SFL_UNROLLED sfl_key scan_groups(const sfl_packed *points, sfl_slot_span span,
+                                 const sfl_query *query, int lane, sfl_key *keys, uints *weights,
+                                 int linear_groups, int quadratic_groups)
 {
     static const uint32_t counting[SFL_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
                                                  8, 9, 10, 11, 12, 13, 14, 15};
@@ -51,15 +51,15 @@ SFL_UNROLLED sfl_key scan_groups(const sfl_packed *points, sfl_span span, const 
     return largest_lane(top);
 }
 
-APART sfl_key scan_any(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
-                       sfl_key *keys)
+APART sfl_key scan_any(const sfl_packed *points, sfl_slot_span span, const sfl_query *query,
+                       int lane, sfl_key *keys)
 {
     uints weights[(SFL_MAX_LINEAR + SFL_MAX_QUADRATIC) / SFL_GROUP_FEATURES];
     return scan_groups(points, span, query, lane, keys, weights, points->linear.groups,
                        sfl_query_is_uneven(query, lane) ? points->quadratic.groups : 0);
 }
 
-static sfl_key scan(const sfl_packed *points, sfl_span span, const sfl_query *query, int lane,
+static sfl_key scan(const sfl_packed *points, sfl_slot_span span, const sfl_query *query, int lane,
                     sfl_key *keys)
 {
     if (points->linear.groups != NAMED_GROUPS || points->quadratic.groups != NAMED_GROUPS) {
@@ -72,7 +72,7 @@ static sfl_key scan(const sfl_packed *points, sfl_span span, const sfl_query *qu
     return scan_groups(points, span, query, lane, keys, weights, NAMED_GROUPS, 0);
 }
 
-static sfl_key next_key(const sfl_key *keys, sfl_span span, sfl_key key)
+static sfl_key next_key(const sfl_key *keys, sfl_slot_span span, sfl_key key)
 {
     /* Subtracting `key` wraps the smaller keys round to the top, in their order. */
     uints top = {0};

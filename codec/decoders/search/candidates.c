@@ -24,7 +24,7 @@ static bool holds(const sfl_candidates *list, int n, const sfl_chart *chart, con
                   int column)
 {
     for (int place = 0; place < list->count; place++) {
-        const sfl_candidate *held = list->ranked[place];
+        const sfl_lattice_candidate *held = list->ranked[place];
         int differences = held->chart != chart;
         for (int i = 0; i < n; i++) {
             differences += held->u[i] != beam->u[i * beam->width + column];
@@ -37,14 +37,14 @@ static bool holds(const sfl_candidates *list, int n, const sfl_chart *chart, con
 }
 
 /* Makes a place for a new codeword, at the expense of the last if the list is full. */
-static sfl_candidate *insert(sfl_candidates *list, float cost)
+static sfl_lattice_candidate *insert(sfl_candidates *list, float cost)
 {
     if (list->count < list->room) {
         list->ranked[list->count] = &list->store[list->count];
         list->count++;
     }
     int place = list->count - 1;
-    sfl_candidate *newcomer = list->ranked[place];
+    sfl_lattice_candidate *newcomer = list->ranked[place];
     for (; place > 0 && cost < list->ranked[place - 1]->cost; place--) {
         list->ranked[place] = list->ranked[place - 1];
     }
@@ -63,7 +63,7 @@ static void consider(sfl_candidates *list, const sfl_search_model *model, const 
         (!surely && !look_up(model, chart, beam->u + column, beam->width, &index))) {
         return;
     }
-    sfl_candidate *newcomer = insert(list, beam->cost[column]);
+    sfl_lattice_candidate *newcomer = insert(list, beam->cost[column]);
     newcomer->chart = chart;
     newcomer->explored = false;
     newcomer->numbered = !surely;
@@ -93,7 +93,7 @@ sfl_index sfl_candidates_index(const sfl_candidates *list, const sfl_search_mode
     if (place >= list->count) {
         return 0;
     }
-    const sfl_candidate *held = list->ranked[place];
+    const sfl_lattice_candidate *held = list->ranked[place];
     sfl_index index = held->index;
     return held->numbered || look_up(model, held->chart, held->u, 1, &index) ? index : 0;
 }

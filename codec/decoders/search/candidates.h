@@ -24,13 +24,13 @@ typedef struct {
     bool numbered; /* whether `index` is known yet */
     sfl_index index;
     float u[SFL_MAX_DIMENSION];
-} sfl_candidate;
+} sfl_lattice_candidate;
 
 typedef struct {
     int room, count;
     float reach; /* a codeword that trails the first by more than this is not taken */
-    sfl_candidate *ranked[SFL_CANDIDATES_MOST]; /* cheapest first */
-    sfl_candidate store[SFL_CANDIDATES_MOST];
+    sfl_lattice_candidate *ranked[SFL_CANDIDATES_MOST]; /* cheapest first */
+    sfl_lattice_candidate store[SFL_CANDIDATES_MOST];
 } sfl_candidates;
 
 /* `room` is from 1 to SFL_CANDIDATES_MOST. It and the reach may be raised later. */

@@ -29,7 +29,7 @@ typedef struct {
     sfl_candidates list;
     const sfl_search_model *model;
     int lane; /* the codeword in hand */
-} sfl_search;
+} sfl_lattice_search;
 
 typedef struct {
     int width;     /* the most points to keep */
@@ -40,19 +40,20 @@ typedef struct {
 typedef struct sfl_search_kernels {
     /* Fills the batch with the codewords from `first` on, a multiple of SFL_LANES. If `blind`,
      * the cost is the squared distance from the nearest Stiefel point, whatever the channel. */
-    void (*prepare)(sfl_search *search, const sfl_observations *seen, size_t first, bool blind);
+    void (*prepare)(sfl_lattice_search *search, const sfl_observations *seen, size_t first,
+                    bool blind);
 
     /* Makes `local`: the cost with the map replaced by its tangent at `origin`, plus
      * shrink |y|^2 + damping |y - y(origin)|^2. Returns the true cost at `origin`. */
-    float (*linearise)(sfl_search *search, const sfl_chart *chart, const float *origin,
+    float (*linearise)(sfl_lattice_search *search, const sfl_chart *chart, const float *origin,
                        float shrink, float damping);
 
     /* Fills the beam with points of the chart's ring at which `cost` is low. */
-    void (*enumerate)(sfl_search *search, const sfl_chart *chart, const sfl_quadratic *cost,
+    void (*enumerate)(sfl_lattice_search *search, const sfl_chart *chart, const sfl_quadratic *cost,
                       const float *origin, sfl_beam_limits limits);
 
     /* Replaces the costs in the beam with the true ones. */
-    void (*score)(sfl_search *search, const sfl_chart *chart);
+    void (*score)(sfl_lattice_search *search, const sfl_chart *chart);
 
     /* The column of the cheapest point, or -1 if none costs less than `bound`. */
     int (*cheapest)(const sfl_beam *beam, float bound);

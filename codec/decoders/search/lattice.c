@@ -37,7 +37,7 @@ static const plan folded_plan = {
 
 /* The log of the number of lattice points within the noise's reach under the local quadratic:
  * the integral of exp(-cost) over u, which is the product of sqrt(pi / weight). */
-static float log_crowd(const sfl_search *search)
+static float log_crowd(const sfl_lattice_search *search)
 {
     /* A logarithm for each weight would be a tenth of the time of a pass. */
     enum { FACTORS = 16 };
@@ -59,7 +59,7 @@ static float log_crowd(const sfl_search *search)
  * about exp(crowd - floor), where the floor is the noise in the nt^2 real directions that lead off
  * the manifold. Where the noise is stronger than the receiver thinks, every word would be doubtful,
  * so a codeword is also accepted if a ball of its residual is a minute part of a lattice cell. */
-static bool is_doubtful(const sfl_search *search, float crowd, int pass)
+static bool is_doubtful(const sfl_lattice_search *search, float crowd, int pass)
 {
     const sfl_search_model *model = search->model;
     const float n = (float)model->dimension;
@@ -70,8 +70,8 @@ static bool is_doubtful(const sfl_search *search, float crowd, int pass)
            n / 2 * logf(cost) - model->log_half_factorial + crowd > log_fluke;
 }
 
-/* Fills the shortlist for the codeword in hand. `listed` is 0 if only a decision is wanted. */
-static void search_word(sfl_search *search, int listed)
+/* Finds the candidates for the codeword in hand. `listed` is 0 if only a decision is wanted. */
+static void search_word(sfl_lattice_search *search, int listed)
 {
     const sfl_search_model *model = search->model;
     const plan *chosen = model->folded ? &folded_plan : &usual_plan;
@@ -101,7 +101,7 @@ static void search_word(sfl_search *search, int listed)
 
 /* How far the codeword in this place trails the first, in nats. If the search kept none, that is
  * taken for a sure lead, as far as the channel is strong enough to give one. */
-static float gap_in_nats(const sfl_search *search, int place)
+static float gap_in_nats(const sfl_lattice_search *search, int place)
 {
     const sfl_candidates *list = &search->list;
     if (list->count == 0) {
@@ -117,7 +117,7 @@ static float gap_in_nats(const sfl_search *search, int place)
 static void decode(const void *state, const sfl_observations *seen, void *scratch,
                    sfl_decision *decisions)
 {
-    sfl_search *search = sfl_search_begin(state, scratch);
+    sfl_lattice_search *search = sfl_search_begin(state, scratch);
     for (size_t which = 0; which < seen->count; which++) {
         search->lane = (int)(which % SFL_LANES);
         if (search->lane == 0) {
@@ -132,7 +132,7 @@ static void decode(const void *state, const sfl_observations *seen, void *scratc
 static size_t decode_list(const void *state, const sfl_observations *seen, size_t which,
                           void *scratch, sfl_decision *list, size_t most)
 {
-    sfl_search *search = sfl_search_begin(state, scratch);
+    sfl_lattice_search *search = sfl_search_begin(state, scratch);
     search->lane = (int)(which % SFL_LANES);
     search->model->kernels->prepare(search, seen, which - search->lane, false);
     const int listed = (int)SFL_MIN(most, SFL_CANDIDATES_MOST);

@@ -23,7 +23,7 @@ typedef struct {
 } answer;
 
 /* Unwraps v and finds the codewords closest to it. */
-static answer round_to_code(sfl_search *search, const sfl_tangent *v, float log_miss)
+static answer round_to_code(sfl_lattice_search *search, const sfl_tangent *v, float log_miss)
 {
     const sfl_search_model *model = search->model;
     const sfl_chart *chart = sfl_nearest_chart(model, v->length, NULL);
@@ -41,7 +41,7 @@ static answer round_to_code(sfl_search *search, const sfl_tangent *v, float log_
 }
 
 /* Takes v to a logarithm of the Stiefel point, and that to the code. */
-static answer finish_from(sfl_search *search, sfl_tangent *v)
+static answer finish_from(sfl_lattice_search *search, sfl_tangent *v)
 {
     const float enough = powf(log_tolerance * search->model->spacing, 2);
     return round_to_code(search, v, sfl_tangent_descend(search, v, LOG_ROUNDS, enough));
@@ -49,7 +49,7 @@ static answer finish_from(sfl_search *search, sfl_tangent *v)
 
 /* Past the fold a point has several logarithms, and the encoder may have used any of them. The one
  * that lies closest to a codeword is taken. */
-static answer reverse_encoder(sfl_search *search)
+static answer reverse_encoder(sfl_lattice_search *search)
 {
     const sfl_search_model *model = search->model;
     sfl_tangent v;
@@ -74,7 +74,7 @@ static answer reverse_encoder(sfl_search *search)
 }
 
 /* The margin is 0 where the second closest codeword is the likelier. */
-static sfl_decision decide(sfl_search *search, const sfl_observations *seen, size_t which)
+static sfl_decision decide(sfl_lattice_search *search, const sfl_observations *seen, size_t which)
 {
     const sfl_code *code = search->model->code;
     search->lane = (int)(which % SFL_LANES);
@@ -87,7 +87,7 @@ static sfl_decision decide(sfl_search *search, const sfl_observations *seen, siz
 static void decode(const void *state, const sfl_observations *seen, void *scratch,
                    sfl_decision *decisions)
 {
-    sfl_search *search = sfl_search_begin(state, scratch);
+    sfl_lattice_search *search = sfl_search_begin(state, scratch);
     for (size_t which = 0; which < seen->count; which++) {
         if (which % SFL_LANES == 0) {
             search->model->kernels->prepare(search, seen, which, true);
@@ -101,7 +101,7 @@ static size_t decode_list(const void *state, const sfl_observations *seen, size_
                           void *scratch, sfl_decision *list, size_t most)
 {
     (void)most;
-    sfl_search *search = sfl_search_begin(state, scratch);
+    sfl_lattice_search *search = sfl_search_begin(state, scratch);
     search->model->kernels->prepare(search, seen, which - which % SFL_LANES, true);
     list[0] = (sfl_decision){decide(search, seen, which).index, 0};
     return 1;

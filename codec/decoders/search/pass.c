@@ -23,22 +23,23 @@ enum { DESCENT_ROUNDS = 12, FIRST_DESCENT = 4 };
 /* Where a neighbour costs many nats, the error of the linear model outweighs the noise, most of
  * all in the narrow, bent valley that a near-singular channel leaves. Every other pass then acts as
  * if the noise were this many times stronger. */
-static float temperature(const sfl_search *search, const sfl_pass *pass)
+static float temperature(const sfl_lattice_search *search, const sfl_pass *pass)
 {
     return pass->number % 2 ? SFL_MAX(sfl_neighbour_cost(search) / trusted_cost, 1) : 1;
 }
 
 /* The weight of |y|^2 in the cost: that of a Gaussian with the spread of the chart's codewords. It
  * steers the search into the ring, and keeps the quadratic definite whatever the channel. */
-static float shrink_of(const sfl_search *search, const sfl_chart *chart, const sfl_pass *pass)
+static float shrink_of(const sfl_lattice_search *search, const sfl_chart *chart,
+                       const sfl_pass *pass)
 {
     const sfl_search_model *model = search->model;
     const float radius = SFL_MAX(chart->outer, model->spacing);
     return temperature(search, pass) * (float)model->dimension / (2 * radius * radius);
 }
 
-static bool within_reach(const sfl_search *search, const sfl_chart *chart, const sfl_tangent *guess,
-                         const sfl_pass *pass)
+static bool within_reach(const sfl_lattice_search *search, const sfl_chart *chart,
+                         const sfl_tangent *guess, const sfl_pass *pass)
 {
     const float gap = sfl_chart_gap(chart, guess->length);
     return least_radial_gain * search->batch.gain[search->lane] * gap * gap <
@@ -47,14 +48,15 @@ static bool within_reach(const sfl_search *search, const sfl_chart *chart, const
 
 /* Each of these writes a point u and returns its chart, or NULL if there is nothing to try. */
 
-static const sfl_chart *from_tangent(const sfl_search *search, const sfl_tangent *v, float *u)
+static const sfl_chart *from_tangent(const sfl_lattice_search *search, const sfl_tangent *v,
+                                     float *u)
 {
     const sfl_chart *chart = sfl_nearest_chart(search->model, v->length, NULL);
     sfl_tangent_unwrap(search->model, chart, v, u);
     return chart;
 }
 
-static const sfl_chart *from_next_sheet(const sfl_search *search, const sfl_tangent *guess,
+static const sfl_chart *from_next_sheet(const sfl_lattice_search *search, const sfl_tangent *guess,
                                         const sfl_pass *pass, float *u)
 {
     const sfl_search_model *model = search->model;
@@ -67,10 +69,10 @@ static const sfl_chart *from_next_sheet(const sfl_search *search, const sfl_tang
     return chart;
 }
 
-static const sfl_chart *from_candidate(sfl_search *search, float *u)
+static const sfl_chart *from_candidate(sfl_lattice_search *search, float *u)
 {
     for (int place = 0; place < search->list.count; place++) {
-        sfl_candidate *candidate = search->list.ranked[place];
+        sfl_lattice_candidate *candidate = search->list.ranked[place];
         if (!candidate->explored) {
             candidate->explored = true;
             memcpy(u, candidate->u, search->model->dimension * sizeof *u);
@@ -81,7 +83,7 @@ static const sfl_chart *from_candidate(sfl_search *search, float *u)
 }
 
 /* Of the two sheets nearest to the guess it takes the one farther out, where the map bends more. */
-static const sfl_chart *from_sample(sfl_search *search, const sfl_tangent *guess,
+static const sfl_chart *from_sample(sfl_lattice_search *search, const sfl_tangent *guess,
                                     const sfl_pass *pass, float *u)
 {
     const sfl_search_model *model = search->model;
@@ -104,7 +106,7 @@ static const sfl_chart *from_sample(sfl_search *search, const sfl_tangent *guess
 }
 
 /* The first descent starts from the guess. No codeword near a minimum costs less than it does. */
-static const sfl_chart *from_descent(sfl_search *search, const sfl_tangent *guess,
+static const sfl_chart *from_descent(sfl_lattice_search *search, const sfl_tangent *guess,
                                      const sfl_pass *pass, float *u)
 {
     sfl_tangent v = *guess;
@@ -116,7 +118,7 @@ static const sfl_chart *from_descent(sfl_search *search, const sfl_tangent *gues
     return cost < overstatement * to_beat ? from_tangent(search, &v, u) : NULL;
 }
 
-static const sfl_chart *choose_start(sfl_search *search, const sfl_tangent *guess,
+static const sfl_chart *choose_start(sfl_lattice_search *search, const sfl_tangent *guess,
                                      const sfl_pass *pass, float *u)
 {
     switch (pass->start) {
@@ -133,13 +135,13 @@ static const sfl_chart *choose_start(sfl_search *search, const sfl_tangent *gues
     }
 }
 
-static void offer(sfl_search *search, const sfl_chart *chart)
+static void offer(sfl_lattice_search *search, const sfl_chart *chart)
 {
     search->model->kernels->score(search, chart);
     sfl_candidates_collect(&search->list, search->model, chart, &search->beam);
 }
 
-void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pass *pass)
+void sfl_search_pass(sfl_lattice_search *search, const sfl_tangent *guess, const sfl_pass *pass)
 {
     const sfl_search_model *model = search->model;
     float u[SFL_MAX_DIMENSION];

@@ -1,5 +1,5 @@
 /* One pass of the lattice decoder: choose a point, linearise the map there, list the lattice points
- * that are cheap under that model, and offer them to the shortlist at their true cost. */
+ * that are cheap under that model, and rank them as candidates by their true cost. */
 #ifndef SFL_CODEC_DECODERS_SEARCH_PASS_H
 #define SFL_CODEC_DECODERS_SEARCH_PASS_H
 
@@ -21,12 +21,12 @@ typedef struct {
 } sfl_pass;
 
 /* The scale of what it costs to mistake the codeword in hand for a neighbour: gain d_S^2. */
-static inline float sfl_neighbour_cost(const sfl_search *search)
+static inline float sfl_neighbour_cost(const sfl_lattice_search *search)
 {
     return search->batch.gain[search->lane] * search->model->spacing * search->model->spacing;
 }
 
 /* Does nothing if the start does not exist, or is plainly too far from what was received. */
-void sfl_search_pass(sfl_search *search, const sfl_tangent *guess, const sfl_pass *pass);
+void sfl_search_pass(sfl_lattice_search *search, const sfl_tangent *guess, const sfl_pass *pass);
 
 #endif

@@ -7,16 +7,17 @@
 #include "codec/decoder.h"
 #include "common/random.h"
 
-static_assert(sizeof(sfl_search) <= SFL_DECODER_SCRATCH_BYTES, "the search outgrew its scratch");
+static_assert(sizeof(sfl_lattice_search) <= SFL_DECODER_SCRATCH_BYTES,
+              "the search outgrew its scratch");
 
 /* Damping, as a part of the channel's gain: where it starts, and how a step changes it. */
 static const float first_damping = 0.03F;
 static const float least_damping = 1e-5F;
 static const float damping_factor = 4;
 
-sfl_search *sfl_search_begin(const sfl_search_model *model, void *scratch)
+sfl_lattice_search *sfl_search_begin(const sfl_search_model *model, void *scratch)
 {
-    sfl_search *search = scratch;
+    sfl_lattice_search *search = scratch;
     search->model = model;
     search->local.slope = search->slope;
     return search;
@@ -43,7 +44,7 @@ static void stretch(int n, float *to, const float *from, float factor)
     }
 }
 
-void sfl_tangent_guess(const sfl_search *search, sfl_tangent *v)
+void sfl_tangent_guess(const sfl_lattice_search *search, sfl_tangent *v)
 {
     v->length = search->batch.length[search->lane];
     for (int i = 0; i < search->model->dimension; i++) {
@@ -51,7 +52,7 @@ void sfl_tangent_guess(const sfl_search *search, sfl_tangent *v)
     }
 }
 
-void sfl_tangent_scatter(const sfl_search *search, int number, float lean, sfl_tangent *v)
+void sfl_tangent_scatter(const sfl_lattice_search *search, int number, float lean, sfl_tangent *v)
 {
     const sfl_search_model *model = search->model;
     const int n = model->dimension;
@@ -73,7 +74,7 @@ void sfl_tangent_scatter(const sfl_search *search, int number, float lean, sfl_t
     stretch(n, v->u, v->u, v->length / length_of(model, v->u));
 }
 
-float sfl_search_step(const sfl_search *search, const sfl_chart *chart, const float *origin,
+float sfl_search_step(const sfl_lattice_search *search, const sfl_chart *chart, const float *origin,
                       float *u)
 {
     const sfl_search_model *model = search->model;
@@ -95,7 +96,7 @@ float sfl_search_step(const sfl_search *search, const sfl_chart *chart, const fl
     return confined;
 }
 
-float sfl_tangent_descend(sfl_search *search, sfl_tangent *v, int rounds, float enough)
+float sfl_tangent_descend(sfl_lattice_search *search, sfl_tangent *v, int rounds, float enough)
 {
     const sfl_search_model *model = search->model;
     const float gain = search->batch.gain[search->lane];

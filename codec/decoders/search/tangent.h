@@ -10,18 +10,18 @@ typedef struct {
 } sfl_tangent;
 
 /* Readies a decoder's scratch memory. */
-sfl_search *sfl_search_begin(const sfl_search_model *model, void *scratch);
+sfl_lattice_search *sfl_search_begin(const sfl_search_model *model, void *scratch);
 
 /* The batch's guess for the codeword in hand. */
-void sfl_tangent_guess(const sfl_search *search, sfl_tangent *v);
+void sfl_tangent_guess(const sfl_lattice_search *search, sfl_tangent *v);
 
 /* Another place to start from, on each chart in turn. Its direction is a random unit vector, seeded
  * by `number`, plus `lean` times the direction of the guess. */
-void sfl_tangent_scatter(const sfl_search *search, int number, float lean, sfl_tangent *v);
+void sfl_tangent_scatter(const sfl_lattice_search *search, int number, float lean, sfl_tangent *v);
 
 /* Lowers the cost of v by at most `rounds` steps of Levenberg and Marquardt's method, within the
  * ball that holds the code. Stops when a step gains less than `enough`. Returns the cost. */
-float sfl_tangent_descend(sfl_search *search, sfl_tangent *v, int rounds, float enough);
+float sfl_tangent_descend(sfl_lattice_search *search, sfl_tangent *v, int rounds, float enough);
 
 /* How far |v| is from the nearest length that a codeword of this chart can have. */
 static inline float sfl_chart_gap(const sfl_chart *chart, float length)
@@ -39,7 +39,7 @@ void sfl_tangent_unwrap(const sfl_search_model *model, const sfl_chart *chart, c
 
 /* Writes the least point of the local quadratic about `origin`, moved along its radius into the
  * chart's ring, and returns its |y|. */
-float sfl_search_step(const sfl_search *search, const sfl_chart *chart, const float *origin,
+float sfl_search_step(const sfl_lattice_search *search, const sfl_chart *chart, const float *origin,
                       float *u);
 
 #endif

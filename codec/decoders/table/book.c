@@ -19,9 +19,9 @@ sfl_status sfl_book_check(const sfl_code *code, sfl_decoder_kind kind, sfl_error
 static size_t place_cells(sfl_book *book)
 {
     uint32_t first = 0;
-    for (sfl_span *cell = book->cells; cell < book->cells + book->cell_count; cell++) {
+    for (sfl_slot_span *cell = book->cells; cell < book->cells + book->cell_count; cell++) {
         const uint32_t padded = sfl_span_blocks(*cell) * SFL_LANES;
-        *cell = (sfl_span){first, 0};
+        *cell = (sfl_slot_span){first, 0};
         book->widest_slots = SFL_MAX(book->widest_slots, padded);
         first += padded;
     }
@@ -38,7 +38,7 @@ sfl_status sfl_book_init(sfl_book *book, const sfl_code *code, const uint16_t *c
         .table = sfl_code_table(code),
         .word_entries = (size_t)info->T * info->nt,
         .cell_count = cell_count,
-        .cells = sfl_alloc(cell_count, sizeof(sfl_span)),
+        .cells = sfl_alloc(cell_count, sizeof(sfl_slot_span)),
     };
     if (!book->cells) {
         return sfl_out_of_memory(error);
@@ -56,7 +56,7 @@ sfl_status sfl_book_init(sfl_book *book, const sfl_code *code, const uint16_t *c
         book->order[slot] = SFL_EMPTY_SLOT;
     }
     for (uint32_t index = 0; index < info->size; index++) {
-        sfl_span *cell = &book->cells[cell_of[index]];
+        sfl_slot_span *cell = &book->cells[cell_of[index]];
         book->order[cell->first + cell->slots++] = index;
     }
     if (!sfl_packed_init(&book->words, info, book->table, book->order, slots / SFL_LANES)) {
@@ -73,7 +73,7 @@ void sfl_book_free(sfl_book *book)
 }
 
 /* Lowers `least` to the squared distance from any codeword of one block to another of its cell. */
-static float block_spacing(const sfl_book *book, sfl_span cell, uint32_t first,
+static float block_spacing(const sfl_book *book, sfl_slot_span cell, uint32_t first,
                            sfl_book_batch *batch, float least)
 {
     const int lanes = (int)SFL_MIN(cell.first + cell.slots - first, SFL_LANES);
@@ -82,7 +82,7 @@ static float block_spacing(const sfl_book *book, sfl_span cell, uint32_t first,
     }
     book->kernels->round_weights(&batch->weights, &book->words, &batch->query);
     /* Each pair is tried once, from its earlier block. */
-    const sfl_span rest = {first, cell.first + cell.slots - first};
+    const sfl_slot_span rest = {first, cell.first + cell.slots - first};
     for (int lane = 0; lane < lanes; lane++) {
         sfl_decision nearest[2];
         sfl_shortlist list = sfl_shortlist_begin(nearest, 2, least);
@@ -101,7 +101,7 @@ sfl_status sfl_book_spacing(const sfl_book *book, float *squared_distance, sfl_e
     }
     sfl_weights_for_words(&batch->weights, info);
     float least = 4 * (float)info->nt; /* from x to -x */
-    for (const sfl_span *cell = book->cells; cell < book->cells + book->cell_count; cell++) {
+    for (const sfl_slot_span *cell = book->cells; cell < book->cells + book->cell_count; cell++) {
         for (uint32_t first = cell->first; first < cell->first + cell->slots; first += SFL_LANES) {
             least = block_spacing(book, *cell, first, batch, least);
         }

@@ -14,7 +14,7 @@ typedef struct {
     sfl_packed words;
     uint32_t *order; /* the index of the codeword in each slot, or SFL_EMPTY_SLOT */
     size_t cell_count;
-    sfl_span *cells;
+    sfl_slot_span *cells;
     uint32_t widest_slots; /* of any cell, with its padding */
 } sfl_book;
 
@@ -48,7 +48,7 @@ static inline const sfl_cf *sfl_book_rows(const sfl_book *book, uint32_t slot)
  * An `exact` score waits for the code's table, which is too large for the cache. Otherwise it comes
  * from the 8-bit copy that was just scanned. */
 static inline void sfl_book_sift(const sfl_book *book, const sfl_book_batch *batch, int lane,
-                                 sfl_span cell, const sfl_key *keys, sfl_key key, bool exact,
+                                 sfl_slot_span cell, const sfl_key *keys, sfl_key key, bool exact,
                                  sfl_shortlist *list)
 {
     const sfl_decoder_kernels *kernels = book->kernels;
@@ -67,7 +67,7 @@ static inline void sfl_book_sift(const sfl_book *book, const sfl_book_batch *bat
 
 /* Scans a cell and sifts it exactly. */
 static inline void sfl_book_visit(const sfl_book *book, sfl_book_batch *batch, int lane,
-                                  sfl_span cell, sfl_shortlist *list)
+                                  sfl_slot_span cell, sfl_shortlist *list)
 {
     const sfl_key top = book->kernels->scan(&book->words, cell, &batch->query, lane, batch->keys);
     sfl_book_sift(book, batch, lane, cell, batch->keys, top, true, list);

@@ -69,7 +69,7 @@ static void orthonormalise(sfl_cf *x, int T, int nt)
 static bool pack_centres(sfl_clusters *clusters, workspace *work)
 {
     sfl_packed_free(&clusters->centres);
-    clusters->span = (sfl_span){0, (uint32_t)clusters->count};
+    clusters->span = (sfl_slot_span){0, (uint32_t)clusters->count};
     return sfl_packed_init(&clusters->centres, work->info, work->centres, work->order,
                            clusters->count / SFL_LANES);
 }

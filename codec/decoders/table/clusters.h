@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     size_t count;       /* at most SFL_SPAN_SLOTS */
     sfl_packed centres; /* one span, in the order of the cells; they have orthonormal columns */
-    sfl_span span;
+    sfl_slot_span span;
     sfl_cloud cloud;   /* how a cell's codewords lie about its centre, on average */
     uint16_t *cell_of; /* by index; no cell has more than SFL_SPAN_SLOTS */
 } sfl_clusters;

@@ -36,7 +36,7 @@ void sfl_fast_glance(const sfl_fast *fast, sfl_fast_scratch *work, int lanes, ui
     for (int glances = 1; count > 0; glances++) {
         sfl_key best[SFL_LANES];
         for (int n = 0; n < count; n++) {
-            const sfl_span cell = book->cells[sfl_key_place(cell_key[open[n]])];
+            const sfl_slot_span cell = book->cells[sfl_key_place(cell_key[open[n]])];
             best[n] =
                 book->kernels->scan(&book->words, cell, &work->nearness, open[n], work->batch.keys);
         }
@@ -44,7 +44,7 @@ void sfl_fast_glance(const sfl_fast *fast, sfl_fast_scratch *work, int lanes, ui
         int left = 0;
         for (int n = 0; n < count; n++) {
             const int lane = open[n];
-            const sfl_span cell = book->cells[sfl_key_place(cell_key[lane])];
+            const sfl_slot_span cell = book->cells[sfl_key_place(cell_key[lane])];
             const bool far = sfl_key_score(&work->nearness, lane, best[n]) <= clear[lane];
             const bool empty = sfl_key_place(best[n]) >= cell.slots;
             const bool missed = far | empty;

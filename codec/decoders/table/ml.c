@@ -67,7 +67,7 @@ static void survey(const sfl_book *book, ml_scratch *work, int first_lane, int l
 static void revisit(const sfl_book *book, ml_scratch *work, int lane, sfl_shortlist *list)
 {
     const sfl_query *query = &work->batch.query;
-    const sfl_span all_cells = {0, (uint32_t)book->cell_count};
+    const sfl_slot_span all_cells = {0, (uint32_t)book->cell_count};
     sfl_key key = book->kernels->next_key(work->cell_keys[lane], all_cells, UINT32_MAX);
     while (sfl_key_may_beat(query, lane, key, list->floor)) {
         sfl_book_visit(book, &work->batch, lane, book->cells[sfl_key_place(key)], list);

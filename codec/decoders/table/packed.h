@@ -37,9 +37,9 @@ typedef struct {
 typedef struct {
     uint32_t first; /* a multiple of SFL_LANES */
     uint32_t slots;
-} sfl_span;
+} sfl_slot_span;
 
-static inline uint32_t sfl_span_blocks(sfl_span span)
+static inline uint32_t sfl_span_blocks(sfl_slot_span span)
 {
     return (span.slots + SFL_LANES - 1) / SFL_LANES;
 }

@@ -111,13 +111,13 @@ void sfl_fast_walk(const sfl_fast *fast, sfl_fast_scratch *work, const int *lane
     while (count > 0) {
         for (int n = 0; n < count; n++) {
             walker *self = open[n];
-            const sfl_span cell = book->cells[sfl_key_place(self->cell_key)];
+            const sfl_slot_span cell = book->cells[sfl_key_place(self->cell_key)];
             self->word_key = book->kernels->scan(&book->words, cell, &work->batch.query, self->lane,
                                                  self->word_keys);
         }
         for (int n = 0; n < count; n++) {
             walker *self = open[n];
-            const sfl_span cell = book->cells[sfl_key_place(self->cell_key)];
+            const sfl_slot_span cell = book->cells[sfl_key_place(self->cell_key)];
             self->cell_key = sfl_fast_next_cell(fast, work, self->lane, self->cell_key);
             sfl_book_sift(book, &work->batch, self->lane, cell, self->word_keys, self->word_key,
                           self->exact, self->list);

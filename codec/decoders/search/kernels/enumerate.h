@@ -21,8 +21,9 @@ typedef struct {
 } brood;
 
 /* Finds the children of one vector of points, and returns the cost of each one's best. */
-static inline floats branch(sfl_search *search, const sfl_chart *chart, const sfl_quadratic *cost,
-                            const float *origin, int i, int column, brood *children)
+static inline floats branch(sfl_lattice_search *search, const sfl_chart *chart,
+                            const sfl_quadratic *cost, const float *origin, int i, int column,
+                            brood *children)
 {
     const sfl_search_model *model = search->model;
     sfl_beam *beam = &search->beam;
@@ -170,7 +171,7 @@ static inline void keep_children(sfl_beam *beam, const brood *children, float bo
     }
 }
 
-static void enumerate(sfl_search *search, const sfl_chart *chart, const sfl_quadratic *cost,
+static void enumerate(sfl_lattice_search *search, const sfl_chart *chart, const sfl_quadratic *cost,
                       const float *origin, sfl_beam_limits limits)
 {
     const int n = search->model->dimension;

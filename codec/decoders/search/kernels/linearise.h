@@ -6,7 +6,8 @@
 
 /* Fills the Jacobian, [2 T nt][stride]. Column i < D is a forward difference of the residual along
  * basis vector i, and column D is the residual itself: the map gives them all in one pass. */
-static inline float differentiate(sfl_search *search, const sfl_chart *chart, const float *origin)
+static inline float differentiate(sfl_lattice_search *search, const sfl_chart *chart,
+                                  const float *origin)
 {
     const sfl_search_model *model = search->model;
     const int n = model->dimension;
@@ -54,7 +55,7 @@ static inline void project(const sfl_search_model *model, const float *u, float 
 }
 
 /* Forms J'J and the two penalties a row at a time, and factors them as it goes (LDL'). */
-static float linearise(sfl_search *search, const sfl_chart *chart, const float *origin,
+static float linearise(sfl_lattice_search *search, const sfl_chart *chart, const float *origin,
                        float shrink, float damping)
 {
     const sfl_search_model *model = search->model;

@@ -164,8 +164,9 @@ static inline complex_floats from_lane(const float entry[2][SFL_LANES], int lane
     return complex_all(entry[0][lane], entry[1][lane]);
 }
 
-static inline floats find_residuals(int nt, const sfl_search *search, const sfl_chart *chart,
-                                    const float *u, int step, complex_floats *rows)
+static inline floats find_residuals(int nt, const sfl_lattice_search *search,
+                                    const sfl_chart *chart, const float *u, int step,
+                                    complex_floats *rows)
 {
     const sfl_search_batch *batch = &search->batch;
     map_points(nt, search->model, chart, u, step, rows);
@@ -186,27 +187,27 @@ static inline floats find_residuals(int nt, const sfl_search *search, const sfl_
     return cost;
 }
 
-FOR_TWO static floats residuals_of_two(const sfl_search *search, const sfl_chart *chart,
+FOR_TWO static floats residuals_of_two(const sfl_lattice_search *search, const sfl_chart *chart,
                                        const float *u, int step, complex_floats *out)
 {
     return find_residuals(2, search, chart, u, step, out);
 }
 
-FOR_ANY static floats residuals_of_any(const sfl_search *search, const sfl_chart *chart,
+FOR_ANY static floats residuals_of_any(const sfl_lattice_search *search, const sfl_chart *chart,
                                        const float *u, int step, complex_floats *out)
 {
     return find_residuals(search->model->nt, search, chart, u, step, out);
 }
 
 /* Writes target_t - x_t root_t for the points u, [T][nt], and returns their costs. */
-static inline floats residuals(const sfl_search *search, const sfl_chart *chart, const float *u,
-                               int step, complex_floats *out)
+static inline floats residuals(const sfl_lattice_search *search, const sfl_chart *chart,
+                               const float *u, int step, complex_floats *out)
 {
     return search->model->nt == 2 ? residuals_of_two(search, chart, u, step, out)
                                   : residuals_of_any(search, chart, u, step, out);
 }
 
-static void score(sfl_search *search, const sfl_chart *chart)
+static void score(sfl_lattice_search *search, const sfl_chart *chart)
 {
     sfl_beam *beam = &search->beam;
     for (int column = 0; column < beam->used; column += WIDTH) {

@@ -129,7 +129,8 @@ static inline void forget_channel(int nt, sfl_search_batch *batch, int lane, int
 
 /* Each row is equalised by its own G_t and then weighted by their mean. Where all are equal, as in
  * the paper's channel, that gives z again, and its polar factor is the likeliest Stiefel point. */
-static inline void prepare_lanes(int nt, sfl_search *search, source from, int lane, bool blind)
+static inline void prepare_lanes(int nt, sfl_lattice_search *search, source from, int lane,
+                                 bool blind)
 {
     const sfl_search_model *model = search->model;
     sfl_search_batch *batch = &search->batch;
@@ -161,17 +162,20 @@ static inline void prepare_lanes(int nt, sfl_search *search, source from, int la
     guess_tangent(nt, model, x, batch, lane);
 }
 
-FOR_TWO static void prepare_two(sfl_search *search, const source *from, int lane, bool blind)
+FOR_TWO static void prepare_two(sfl_lattice_search *search, const source *from, int lane,
+                                bool blind)
 {
     prepare_lanes(2, search, *from, lane, blind);
 }
 
-FOR_ANY static void prepare_any(sfl_search *search, const source *from, int lane, bool blind)
+FOR_ANY static void prepare_any(sfl_lattice_search *search, const source *from, int lane,
+                                bool blind)
 {
     prepare_lanes(search->model->nt, search, *from, lane, blind);
 }
 
-static void prepare(sfl_search *search, const sfl_observations *seen, size_t first, bool blind)
+static void prepare(sfl_lattice_search *search, const sfl_observations *seen, size_t first,
+                    bool blind)
 {
     for (int lane = 0; lane < SFL_LANES && first + lane < seen->count; lane += WIDTH) {
         const source from = {seen, first + lane, all(1)};
