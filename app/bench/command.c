@@ -77,8 +77,7 @@ static void note_paced_run(benchmark *self, const sfl_report *report)
     result->frame_interval_s =
         result->frame_air_s + (double)report->gap_samples / report->radio.rate_hz;
     result->frames_due = sfl_latency_frames_due(self->latency);
-    result->frames_dropped =
-        result->frames_due - sfl_latency_span(self->latency, SFL_SPAN_RX)->count;
+    result->frames_dropped = result->frames_due - sfl_latency_of(self->latency, SFL_SPAN_RX)->count;
     memcpy(result->faults, report->faults, sizeof result->faults);
 }
 

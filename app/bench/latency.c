@@ -146,7 +146,7 @@ void sfl_latency_begin(sfl_latency *latency, const sfl_report *report)
     latency->warm_up_frames = report->warm_up_frames;
 }
 
-const sfl_histogram *sfl_latency_span(const sfl_latency *latency, sfl_span span)
+const sfl_histogram *sfl_latency_of(const sfl_latency *latency, sfl_latency_span span)
 {
     return &latency->spans[span];
 }

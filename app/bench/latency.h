@@ -25,7 +25,7 @@ typedef enum {
     SFL_SPAN_DECODE,
     SFL_SPAN_DELIVER_QUEUE,
     SFL_SPANS,
-} sfl_span;
+} sfl_latency_span;
 
 #define SFL_FIRST_PART SFL_SPAN_WAKE
 
@@ -48,7 +48,7 @@ sfl_pipeline_observer sfl_latency_observer(sfl_latency *latency, bool no_process
 void sfl_latency_begin(sfl_latency *latency, const sfl_report *report);
 
 /* After the run. */
-const sfl_histogram *sfl_latency_span(const sfl_latency *latency, sfl_span span);
+const sfl_histogram *sfl_latency_of(const sfl_latency *latency, sfl_latency_span span);
 
 /* Frames that fell due after the warm-up, whether or not they arrived. */
 int64_t sfl_latency_frames_due(const sfl_latency *latency);

@@ -9,9 +9,9 @@ typedef struct {
 } tail;
 
 /* From the quickest frame to the slowest, evenly on the logarithmic axis. */
-static sfl_series trace(tail *points, const sfl_bench_result *result, sfl_span span)
+static sfl_series trace(tail *points, const sfl_bench_result *result, sfl_latency_span span)
 {
-    const sfl_histogram *times = sfl_latency_span(result->latency, span);
+    const sfl_histogram *times = sfl_latency_of(result->latency, span);
     for (int i = 0; i < POINTS; i++) {
         const double slower = pow((double)times->count, -(double)i / (POINTS - 1));
         points->share_slower[i] = slower;
@@ -27,7 +27,7 @@ sfl_status sfl_bench_plot(const sfl_bench_result *result, const char *path, sfl_
 {
     tail points[SFL_SPANS];
     sfl_series series[SFL_SPANS];
-    for (sfl_span span = 0; span < SFL_SPANS; span++) {
+    for (sfl_latency_span span = 0; span < SFL_SPANS; span++) {
         series[span] = trace(&points[span], result, span);
     }
     sfl_panel panels[2] = {{

@@ -15,17 +15,17 @@ static const struct {
     double share;
 } quantiles[] = {{"p50", 0.5}, {"p99", 0.99}, {"p999", 0.999}, {"max", 1}};
 
-static double quantile_us(const sfl_bench_result *result, sfl_span span, size_t which)
+static double quantile_us(const sfl_bench_result *result, sfl_latency_span span, size_t which)
 {
-    const sfl_histogram *times = sfl_latency_span(result->latency, span);
+    const sfl_histogram *times = sfl_latency_of(result->latency, span);
     return sfl_histogram_quantile_ns(times, quantiles[which].share) / NS_PER_US;
 }
 
-static void print_spans(const sfl_bench_result *result, const char *title, sfl_span first,
-                        sfl_span end)
+static void print_spans(const sfl_bench_result *result, const char *title, sfl_latency_span first,
+                        sfl_latency_span end)
 {
     printf("\n%-16s %8s %8s %8s %8s\n", title, "p50", "p99", "p99.9", "max");
-    for (sfl_span span = first; span < end; span++) {
+    for (sfl_latency_span span = first; span < end; span++) {
         printf("  %-14s", sfl_span_names[span].name);
         for (size_t i = 0; i < SFL_LENGTH(quantiles); i++) {
             const double us = quantile_us(result, span, i);
@@ -73,10 +73,11 @@ void sfl_bench_print(const sfl_bench_result *result)
     }
 }
 
-static json_t *spans_as_json(const sfl_bench_result *result, sfl_span first, sfl_span end)
+static json_t *spans_as_json(const sfl_bench_result *result, sfl_latency_span first,
+                             sfl_latency_span end)
 {
     json_t *spans = json_object();
-    for (sfl_span span = first; span < end; span++) {
+    for (sfl_latency_span span = first; span < end; span++) {
         json_t *figures = json_object();
         for (size_t i = 0; i < SFL_LENGTH(quantiles); i++) {
             json_object_set_new(figures, quantiles[i].name,
@@ -139,8 +140,8 @@ sfl_status sfl_bench_write_csv(const sfl_bench_result *result, const char *path,
     for (size_t i = 0; i < SFL_LENGTH(quantiles); i++) {
         fprintf(csv.stream, ",%s_us", quantiles[i].name);
     }
-    for (sfl_span span = 0; span < SFL_SPANS; span++) {
-        const int64_t frames = sfl_latency_span(result->latency, span)->count;
+    for (sfl_latency_span span = 0; span < SFL_SPANS; span++) {
+        const int64_t frames = sfl_latency_of(result->latency, span)->count;
         fprintf(csv.stream, "\n%s,%" PRId64, sfl_span_names[span].name, frames);
         for (size_t i = 0; i < SFL_LENGTH(quantiles); i++) {
             fputc(',', csv.stream);

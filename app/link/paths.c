@@ -40,7 +40,7 @@ static sfl_status check_apart(named_file output, named_file other, sfl_error *er
     if (!other.path || (exists && !S_ISREG(facts.st_mode))) {
         return SFL_OK;
     }
-    if (exists ? sfl_same_file(output.path, other.path) : strcmp(output.path, other.path) == 0) {
+    if (sfl_same_file(output.path, other.path)) {
         return sfl_refuse(error, "%s %s would overwrite %s %s; choose another name", output.flag,
                           output.path, other.flag, other.path);
     }

@@ -23,13 +23,6 @@ static double condition_db(double energy, double determinant)
     return fmin(2 * sfl_to_db(half + sqrt(half * half - 1)), WORST_CONDITION_DB);
 }
 
-static int ascending(const void *a, const void *b)
-{
-    const double left = *(const double *)a;
-    const double right = *(const double *)b;
-    return (left > right) - (left < right);
-}
-
 void sfl_response_of(sfl_response *response, const sfl_taps *taps)
 {
     double power[SFL_ANTENNAS][SFL_ANTENNAS] = {{0}};
@@ -51,6 +44,6 @@ void sfl_response_of(sfl_response *response, const sfl_taps *taps)
     }
     double sorted[SFL_RESPONSE_POINTS];
     memcpy(sorted, response->condition_db, sizeof sorted);
-    qsort(sorted, SFL_RESPONSE_POINTS, sizeof sorted[0], ascending);
+    qsort(sorted, SFL_RESPONSE_POINTS, sizeof sorted[0], sfl_ascending);
     response->median_condition_db = sorted[SFL_RESPONSE_POINTS / 2];
 }

@@ -122,10 +122,9 @@ void sfl_row_faults(FILE *out, const sfl_report *report)
 
 void sfl_row_antennas(FILE *out, const sfl_report *report, const sfl_score *score, bool recent)
 {
-    static const char *const labels[SFL_ANTENNAS] = {"RX 0", "RX 1"};
     for (int a = 0; report->receives && a < report->radio.rx_antennas; a++) {
         const sfl_level level = sfl_diagnosis_level(report->levels, a);
-        sfl_row_label(out, labels[a]);
+        sfl_row_label(out, a == 0 ? "RX 0" : "RX 1");
         if (!isfinite(level.peak_dbfs)) {
             fputs("silent\n", out);
             continue;

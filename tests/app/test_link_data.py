@@ -95,6 +95,7 @@ class Data(ProgramTest):
             (("rx", "absent.sigmf-meta", "--out", "precious"), "absent"),
             (("link", "--out", "precious", "--code", "k13"), "k13"),
             (("link", "--out", "precious", "--frame-log", "no/log.csv"), "--frame-log"),
+            (("link", "--frame-log", "a.csv", "--export-taps", "./a.csv"), "would overwrite"),
             (("link", "--frame-log", "log.txt"), r"\.csv or \.jsonl"),
             (("link", "--out", "-", "--json"), "standard output"),
             (("link", "--in", "empty"), "is empty"),

@@ -1,10 +1,10 @@
 #include "app/pipeline/rx/frame_log.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "app/output/file.h"
 #include "common/memory.h"
+#include "common/text.h"
 
 /* About 70 MB of text, which --channel taps: still reads. */
 #define MAX_SNAPSHOTS 16384
@@ -30,15 +30,9 @@ typedef struct {
     int decimals;
 } field;
 
-static bool ends_with(const char *text, const char *ending)
-{
-    const char *dot = strrchr(text, '.');
-    return dot && strcasecmp(dot, ending) == 0;
-}
-
 sfl_status sfl_frame_log_check(const char *path, sfl_error *error)
 {
-    if (path && !ends_with(path, ".csv") && !ends_with(path, ".jsonl")) {
+    if (path && !sfl_text_ends_with(path, ".csv") && !sfl_text_ends_with(path, ".jsonl")) {
         return sfl_refuse(error, "--frame-log %s: end the name in .csv or .jsonl", path);
     }
     return SFL_OK;
@@ -145,7 +139,7 @@ static sfl_status open_files(sfl_frame_log *log, sfl_error *error)
     const sfl_link_settings *link = log->run->link;
     SFL_TRY(open_file(&log->frames, "--frame-log", link->frame_log_path, error));
     SFL_TRY(open_file(&log->taps, "--export-taps", link->taps_path, error));
-    log->as_json = link->frame_log_path && ends_with(link->frame_log_path, ".jsonl");
+    log->as_json = link->frame_log_path && sfl_text_ends_with(link->frame_log_path, ".jsonl");
     if (log->frames.output.stream && !log->as_json) {
         static const sfl_result blank = {.frame.header.code = -1};
         print_row(log, &blank, &(sfl_verdict){0}, true);
