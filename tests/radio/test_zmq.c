@@ -32,7 +32,9 @@ static int set_up(void **state)
     assert_non_null(mkdtemp(b->folder));
     b->context = zmq_ctx_new();
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        snprintf(b->addresses[a], sizeof b->addresses[a], "ipc://%s/%d", b->folder, a);
+        char address[sizeof b->addresses[a]];
+        snprintf(address, sizeof address, "ipc://%s/%d", b->folder, a);
+        memcpy(b->addresses[a], address, sizeof address);
         for (int i = 0; i < SAMPLES; i++) {
             b->given[a][i] = CMPLXF((float)i, (float)(a + 1));
         }
