@@ -14,6 +14,9 @@
 #define STEADY_FRACTION 0.5
 #define REFINEMENTS 2
 
+/* No line of the sync signal holds this share of a chunk's power. */
+#define STRONG_SHARE 0.1
+
 void sfl_survey_init(sfl_survey *survey, size_t chunk, sfl_arena *arena)
 {
     *survey = (sfl_survey){
@@ -31,17 +34,27 @@ void sfl_survey_tune(const sfl_survey *survey, sfl_wave *wave, double frequency)
     survey->kernels->phasors(survey->offset, (float)frequency, survey->chunk, wave->samples);
 }
 
-static sfl_cd measure_part(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples,
-                           size_t first, size_t count)
+sfl_cd sfl_survey_measure_part(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples,
+                               size_t first, size_t count)
 {
     const sfl_cf sum = survey->kernels->dot(sfl_split_from(samples, first),
                                             sfl_split_from(wave->samples, first), count);
     return (sfl_cd)sum / (double)count;
 }
 
-sfl_cd sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples)
+sfl_measurement sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave,
+                                   sfl_split samples)
 {
-    return measure_part(survey, wave, samples, 0, survey->chunk);
+    const size_t length = survey->chunk / PARTS;
+    sfl_cd mean = 0;
+    double power = 0;
+    for (size_t part = 0; part < PARTS; part++) {
+        const sfl_cd amplitude =
+            sfl_survey_measure_part(survey, wave, samples, part * length, length);
+        mean += amplitude / PARTS;
+        power += sfl_norm(amplitude) / PARTS;
+    }
+    return (sfl_measurement){mean, (power - sfl_norm(mean)) / (PARTS - 1)};
 }
 
 void sfl_survey_variances(const sfl_survey *survey, sfl_split chunk, double variances[SFL_ANTENNAS])
@@ -111,14 +124,14 @@ static bool refine(const sfl_survey *survey, sfl_split chunk, const double *vari
         sfl_cd parts[PARTS];
         sfl_cd mean = 0;
         for (size_t part = 0; part < PARTS; part++) {
-            parts[part] =
-                measure_part(survey, wave, sfl_split_row(chunk, a), part * length, length);
+            parts[part] = sfl_survey_measure_part(survey, wave, sfl_split_row(chunk, a),
+                                                  part * length, length);
             mean += parts[part] / PARTS;
         }
         for (int part = 0; part < PARTS; part++) {
             agreement[part] += parts[part] * conj(mean) / variances[a];
         }
-        strength += creal(mean * conj(mean)) / variances[a];
+        strength += sfl_norm(mean) / variances[a];
     }
 
     double moment = 0;
@@ -134,18 +147,25 @@ static bool refine(const sfl_survey *survey, sfl_split chunk, const double *vari
     return steady;
 }
 
-bool sfl_survey_find(sfl_survey *survey, sfl_split chunk, const double variances[SFL_ANTENNAS],
-                     sfl_wave *wave)
+sfl_finding sfl_survey_find(sfl_survey *survey, sfl_split chunk,
+                            const double variances[SFL_ANTENNAS], sfl_wave *wave)
 {
     fill_spectrum(survey, chunk, variances);
     const size_t peak = strongest_bin(survey);
     if (prominence(survey, peak) < PEAK_OVER_FLOOR) {
-        return false;
+        return SFL_NO_TONE;
     }
-    sfl_survey_tune(survey, wave, remainder((double)peak / (double)survey->chunk, 1));
+    const double frequency = remainder((double)peak / (double)survey->chunk, 1);
+    sfl_survey_tune(survey, wave, frequency);
     bool steady = false;
     for (int round = 0; round < REFINEMENTS; round++) {
         steady = refine(survey, chunk, variances, wave);
     }
-    return steady;
+    if (steady) {
+        return SFL_STEADY_TONE;
+    }
+    sfl_survey_tune(survey, wave, frequency);
+    const double both = survey->spectrum[peak] + survey->spectrum[survey->chunk + peak];
+    const double share = both / (double)(SFL_ANTENNAS * survey->chunk);
+    return share > STRONG_SHARE ? SFL_UNSTEADY_TONE : SFL_NO_TONE;
 }

@@ -19,19 +19,38 @@ typedef struct {
     sfl_fft forward;
 } sfl_survey;
 
+typedef enum {
+    SFL_NO_TONE,
+    SFL_STEADY_TONE,
+    SFL_UNSTEADY_TONE, /* too strong for a line of the sync signal; it may be two that beat */
+} sfl_finding;
+
+typedef struct {
+    sfl_cd amplitude;
+    double scatter; /* its variance, judged by how the parts of the chunk disagree */
+} sfl_measurement;
+
+static inline double sfl_norm(sfl_cd value)
+{
+    return creal(value) * creal(value) + cimag(value) * cimag(value);
+}
+
 void sfl_survey_init(sfl_survey *survey, size_t chunk, sfl_arena *arena);
 
 void sfl_survey_tune(const sfl_survey *survey, sfl_wave *wave, double frequency);
 
-/* The amplitude of the wave in one antenna's chunk. */
-sfl_cd sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples);
+/* The amplitude of the wave in one antenna's chunk, and in a part of it. */
+sfl_measurement sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave,
+                                   sfl_split samples);
+sfl_cd sfl_survey_measure_part(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples,
+                               size_t first, size_t count);
 
 /* The variance of such an amplitude on each antenna, if all of the rows [antenna] are noise. */
 void sfl_survey_variances(const sfl_survey *survey, sfl_split chunk,
                           double variances[SFL_ANTENNAS]);
 
-/* True, with `wave` tuned to it, if there is a tone. `wave` may be changed either way. */
-bool sfl_survey_find(sfl_survey *survey, sfl_split chunk, const double variances[SFL_ANTENNAS],
-                     sfl_wave *wave);
+/* Tunes `wave` to the tone. It may be changed even if there is none. */
+sfl_finding sfl_survey_find(sfl_survey *survey, sfl_split chunk,
+                            const double variances[SFL_ANTENNAS], sfl_wave *wave);
 
 #endif

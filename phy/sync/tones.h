@@ -6,7 +6,7 @@
 #define SFL_PHY_SYNC_TONES_H
 
 #include "phy/kalman.h"
-#include "phy/sync/survey.h"
+#include "phy/sync/beat.h"
 
 #define SFL_MAX_TONES 5
 
@@ -35,6 +35,10 @@ typedef struct {
     /* DC too faint for a survey is averaged out over many chunks, unless a tone stands there. */
     sfl_tone faint_dc;
 
+    sfl_beat beat;
+    sfl_split restored; /* a chunk with the tones that the beat watches put back, [antenna] */
+
+    sfl_split dither;   /* a chunk of white noise with unit power */
     bool forecasting;   /* whether anything is subtracted */
     sfl_split forecast; /* of the chunk to come, [antenna] */
 } sfl_tones;

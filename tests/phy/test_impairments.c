@@ -83,6 +83,68 @@ static void dc_and_a_tone_are_cancelled_deeply(void **state)
     }
 }
 
+static void add_tone(air_link *air, double subcarriers, sfl_cd on_first, sfl_cd on_second)
+{
+    for (size_t n = 0; n < air->samples.count; n++) {
+        const sfl_cd wave = sfl_phasor(subcarriers / 64 * (double)n);
+        air->samples.antenna[0][n] += (sfl_cf)(on_first * wave);
+        air->samples.antenna[1][n] += (sfl_cf)(on_second * wave);
+    }
+}
+
+/* Each is about as strong as the signal. One chunk resolves 1/8 of a subcarrier. */
+static void two_tones_that_beat_are_told_apart(void **state)
+{
+    enum { FRAMES = 16, SETTLING = 6 };
+    const double apart[] = {0.01, 0.025, 0.06, 0.12, 0.2};
+    for (size_t i = 0; i < 2 * SFL_LENGTH(apart); i++) {
+        air_link *air = link_with(state, SPHERICAL, SFL_FEC_NONE, 256);
+        sfl_emulator_params channel = sfl_emulator_clean("awgn", 25);
+        channel.cfo_hz = 2.4 * SUBCARRIER_HZ;
+        air_send(air, FRAMES, i % 2 * 700);
+        air_propagate(air, channel, i);
+        const double lower = i % 2 ? 10.3 : 0;
+        add_tone(air, lower, 0.045, 0.04 * I);
+        add_tone(air, lower + apart[i / 2], -0.04 * I, 0.045 * I);
+        air_receive(air, BLOCK);
+        int settled = 0;
+        for (int frame = 0; frame < air->received; frame++) {
+            settled += air->frames[frame].header.sequence >= SETTLING &&
+                       air->frames[frame].outcome == SFL_FRAME_OK;
+        }
+        require(settled == FRAMES - SETTLING, "%d frames at %g and %g above", settled, lower,
+                apart[i / 2]);
+    }
+}
+
+/* At this offset a line of the sync signal lies on DC, and spoils the first measurement of it. */
+static void a_sync_line_is_not_taken_for_dc(void **state)
+{
+    int lost = 0;
+    for (int trial = 0; trial < 60; trial++) {
+        air_link *air = link_with(state, SPHERICAL, SFL_FEC_NONE, 256);
+        sfl_emulator_params channel = two_taps(28);
+        channel.cfo_hz = (trial % 2 ? 4 : -4) * SUBCARRIER_HZ;
+        channel.dc_db = 0;
+        lost += 2 - air_trial(air, 2, channel, trial).ok;
+    }
+    require(lost <= 2, "%d of the first frames were lost to DC", lost);
+}
+
+static void a_receive_antenna_that_is_stuck_at_one_value(void **state)
+{
+    for (int trial = 0; trial < 12; trial++) {
+        air_link *air = link_with(state, STURDY, SFL_FEC_NONE, 100);
+        air_send(air, 20, 0);
+        air_propagate(air, sfl_emulator_clean("awgn", 25), 1);
+        for (size_t n = 0; n < air->samples.count; n++) {
+            air->samples.antenna[trial % 2][n] = (sfl_cf)(0.2 * sfl_phasor(0.137 * trial));
+        }
+        air_receive(air, BLOCK);
+        air_require_all(air, "%d frames in trial %d", air->tally.ok, trial);
+    }
+}
+
 static void a_tone_that_starts_and_stops(void **state)
 {
     air_link *air = link_with(state, DENSE, SFL_FEC_NONE, 256);
@@ -241,6 +303,9 @@ int main(void)
         cmocka_unit_test(a_tone_as_strong_as_the_signal_anywhere),
         cmocka_unit_test(tones_of_any_strength_with_and_without_gaps),
         cmocka_unit_test(dc_and_a_tone_are_cancelled_deeply),
+        cmocka_unit_test(two_tones_that_beat_are_told_apart),
+        cmocka_unit_test(a_sync_line_is_not_taken_for_dc),
+        cmocka_unit_test(a_receive_antenna_that_is_stuck_at_one_value),
         cmocka_unit_test(a_tone_that_starts_and_stops),
         cmocka_unit_test(carrier_offsets_are_removed_and_reported),
         cmocka_unit_test(clocks_apart_in_the_longest_frames),
