@@ -9,9 +9,9 @@
 /* Conversion goes through buffers of this many components, which stay in the first-level cache. */
 #define PIECE 2048
 
-/* The bits of 2^40 as a float. No recorder's scale comes near it, and the bits of every larger
- * magnitude, of infinity and of NaN compare above it. */
-#define LARGEST_VALID_BITS 0x53800000
+/* The bits of 2^33 as a float, which is past any recorder's scale and within the receiver's. The
+ * bits of every larger magnitude, of infinity and of NaN compare above it. */
+#define LARGEST_VALID_BITS 0x50000000
 #define MAGNITUDE_MASK 0x7fffffff
 /* Of both floats in a sample. */
 #define TOP_EXPONENT_BITS 0x4000000040000000U
