@@ -2,12 +2,25 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define NEW_FILE_MODE 0666
+
+/* A pipe is waited for in steps, and for only so many once the program has been told to end. */
+#define STEP_MS 50
+#define LAST_STEPS 20
+
+static atomic_bool hurried;
+
+void sfl_target_hurry(void)
+{
+    atomic_store(&hurried, true);
+}
 
 static const char *name_of(const char *path)
 {
@@ -58,12 +71,54 @@ sfl_status sfl_target_check(const char *path, bool force, sfl_error *error)
     return SFL_OK;
 }
 
+static bool is_pipe(const char *path)
+{
+    struct stat facts;
+    return stat(path, &facts) == 0 && S_ISFIFO(facts.st_mode);
+}
+
+/* A pipe is opened so that its writes do not block. Standard output is opened afresh for that,
+ * since a duplicate would share the setting with other programs. */
+static int open_for_writing(const char *path)
+{
+    const int pipe_flags = O_WRONLY | O_NONBLOCK | O_CLOEXEC;
+    if (sfl_path_is_standard(path)) {
+        const int file = is_pipe("/dev/stdout") ? open("/dev/stdout", pipe_flags) : -1;
+        return file >= 0 ? file : fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    }
+    if (!is_pipe(path)) {
+        return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, NEW_FILE_MODE);
+    }
+    int file;
+    while ((file = open(path, pipe_flags)) < 0 && errno == ENXIO && !atomic_load(&hurried)) {
+        poll(NULL, 0, STEP_MS);
+    }
+    return file;
+}
+
+static sfl_status fail_for_no_reader(const sfl_target *target, sfl_error *error)
+{
+    return sfl_fail(error, "stopped while nothing was reading from %s", name_of(target->path.text));
+}
+
+static sfl_status wait_for_room(const sfl_target *target, sfl_error *error)
+{
+    struct pollfd room = {.fd = target->file, .events = POLLOUT};
+    for (int steps = 0; steps < LAST_STEPS; steps += atomic_load(&hurried)) {
+        if (poll(&room, 1, STEP_MS) > 0) {
+            return SFL_OK;
+        }
+    }
+    return fail_for_no_reader(target, error);
+}
+
 sfl_status sfl_target_open(sfl_target *target, const char *path, sfl_error *error)
 {
     target->path = sfl_path_of("%s", path);
-    target->file = sfl_path_is_standard(path)
-                       ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                       : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, NEW_FILE_MODE);
+    target->file = open_for_writing(path);
+    if (target->file < 0 && errno == ENXIO && is_pipe(path)) {
+        return fail_for_no_reader(target, error);
+    }
     if (target->file < 0) {
         return sfl_refuse(error, "cannot write %s: %s", name_of(path), strerror(errno));
     }
@@ -88,7 +143,9 @@ sfl_status sfl_target_write(const sfl_target *target, const void *bytes, size_t 
         const ssize_t written =
             offset == SFL_APPEND ? write(target->file, rest, count - done)
                                  : pwrite(target->file, rest, count - done, offset + (off_t)done);
-        if (written < 0 && errno != EINTR) {
+        if (written < 0 && errno == EAGAIN) {
+            SFL_TRY(wait_for_room(target, error));
+        } else if (written < 0 && errno != EINTR) {
             return fail_to_write(target, error);
         }
         done += (size_t)SFL_MAX(written, 0);
