@@ -82,20 +82,13 @@ bool sfl_spectrum_mean(const sfl_spectrum *spectrum, double power[SFL_SPECTRUM_B
     return spectrum->weight > 0;
 }
 
-static int ascending(const void *a, const void *b)
-{
-    const double first = *(const double *)a;
-    const double second = *(const double *)b;
-    return (first > second) - (first < second);
-}
-
 static double median_around(const double *power, int bin)
 {
     double near[MEDIAN_BINS];
     for (int i = 0; i < MEDIAN_BINS; i++) {
         near[i] = power[(bin + i - MEDIAN_BINS / 2 + BINS) % BINS];
     }
-    qsort(near, MEDIAN_BINS, sizeof *near, ascending);
+    qsort(near, MEDIAN_BINS, sizeof *near, sfl_ascending);
     return near[MEDIAN_BINS / 2];
 }
 

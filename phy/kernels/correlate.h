@@ -25,10 +25,8 @@ static inline vec4 lag_scales(float earlier[SFL_HOPS_REACHED], float energy)
     return 1 / reached;
 }
 
-__attribute__((always_inline)) static inline void correlate_antenna(sfl_split samples,
-                                                                    size_t period,
-                                                                    float earlier[SFL_HOPS_REACHED],
-                                                                    cvec sums[SFL_LAGS])
+SFL_UNROLLED void correlate_antenna(sfl_split samples, size_t period,
+                                    float earlier[SFL_HOPS_REACHED], cvec sums[SFL_LAGS])
 {
     cvec products[SFL_LAGS] = {{{0}, {0}}};
     vec energy = {0};
@@ -54,10 +52,8 @@ static inline void add_neighbours(const float *restrict in, size_t pairs, float 
     }
 }
 
-__attribute__((always_inline)) static inline void correlate_hops(sfl_split samples, size_t period,
-                                                                 size_t count,
-                                                                 sfl_hop_memory *memory,
-                                                                 sfl_split lanes)
+SFL_UNROLLED void correlate_hops(sfl_split samples, size_t period, size_t count,
+                                 sfl_hop_memory *memory, sfl_split lanes)
 {
     sfl_hop_memory recent = *memory;
     for (size_t hop = 0; hop < count; hop++) {

@@ -14,49 +14,18 @@
 /* A tone that leaves this much of its power behind has lost its lock. */
 #define LOST_LOCK 0.25
 
-/* Powers over the variance of the estimate. A line of the sync signal can reach 60 in one chunk, so
- * below CERTAIN_ABOVE it takes a second chunk to believe in a new tone, or in a change. */
-#define CERTAIN_ABOVE 100
-#define SUBTRACT_ABOVE 20
-#define SURPRISE_ABOVE 14
-#define KEEP_SUBTRACTING_ABOVE 8
-#define OUTLIER_ABOVE 4
-#define FORGET_BELOW 3
-
-/* Per chunk: how a tone's amplitude and its change may wander, relative to its power, and how old
- * measurements lose weight. */
-#define AMPLITUDE_WANDER 1e-6
-#define CHANGE_WANDER 1e-9
-#define AGEING 1.002
-
+/* A faint tone this near to 0 is taken for DC. */
 #define DC_WITHIN_BINS 0.02
-
-/* The wave is made again once it is this many cycles a chunk off. */
-#define STALE_WAVE_CYCLES 3e-4
-
-/* A line of the sync signal may lie on a tone, as one does on DC at an offset of 4 subcarriers. It
- * fills only a part of the chunk, so it shows as scatter. A measurement's variance is at least this
- * many times its scatter, and more for the first, by which the later ones are judged. */
-#define SCATTER_WEIGHT 1.5
-#define FIRST_SCATTER_WEIGHT 8
 
 /* On an antenna with nothing but tones, such as a converter that is stuck, their faint remains
  * would look like a sync signal to the search. So noise of this amplitude, relative to them, is
  * added. */
 #define DITHER 1e-3
 
-/* A line fitted over unit time has this many times the variance in its slope as in its mean. */
-#define SLOPE_VARIANCE 12
-
-static double power_of(const sfl_tone *tone)
-{
-    return sfl_norm(tone->level[0].amplitude) + sfl_norm(tone->level[1].amplitude);
-}
-
 void sfl_tones_init(sfl_tones *tones, size_t chunk, sfl_arena *arena)
 {
     *tones = (sfl_tones){
-        .faint_dc.wave.samples = sfl_arena_split(arena, 1, chunk),
+        .faint_dc = {.fixed = true, .wave.samples = sfl_arena_split(arena, 1, chunk)},
         .restored = sfl_arena_split(arena, SFL_ANTENNAS, chunk),
         .dither = sfl_arena_split(arena, 1, chunk),
         .forecast = sfl_arena_split(arena, SFL_ANTENNAS, chunk + SFL_KERNEL_LANES),
@@ -144,33 +113,8 @@ static sfl_tone *find(sfl_tones *tones, sfl_split chunk, const double *variances
     if (finding != SFL_STEADY_TONE) {
         return NULL;
     }
-    tone->frequency = tone->wave.frequency;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        const sfl_measurement measured =
-            sfl_survey_measure(&tones->survey, &tone->wave, sfl_split_row(chunk, a));
-        const sfl_cd amplitude = measured.amplitude;
-        const double rest = variances[a] - sfl_norm(amplitude) / (double)tones->survey.chunk;
-        const double variance = SFL_MAX(rest, variances[a] * FLT_EPSILON);
-        const double doubt = fmax(variance, FIRST_SCATTER_WEIGHT * measured.scatter);
-        tone->level[a] = (sfl_tone_level){
-            .amplitude = amplitude,
-            .variance = {.value = doubt, .rate = SLOPE_VARIANCE * doubt},
-            .subtracted = sfl_norm(amplitude) > CERTAIN_ABOVE * variance,
-        };
-    }
+    sfl_tone_start(tone, &tones->survey, chunk, variances);
     return tone;
-}
-
-/* Adds `sign` times the parts of a tone that are sure to the rows [antenna]. */
-static void add_tone(const sfl_tones *tones, const sfl_tone *tone, float sign, sfl_split rows)
-{
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        if (tone->level[a].subtracted) {
-            tones->survey.kernels->add_scaled(tone->wave.samples,
-                                              sign * (sfl_cf)tone->level[a].amplitude,
-                                              tones->survey.chunk, sfl_split_row(rows, a));
-        }
-    }
 }
 
 /* Returns whether there is reason to look again soon. */
@@ -183,14 +127,14 @@ static bool survey_later_chunk(sfl_tones *tones, sfl_split chunk, const double *
     /* What a known tone leaves behind is no new tone. If it leaves much, it is found afresh. */
     const int known = tone_at(tones, found->frequency);
     if (known >= 0) {
-        const bool lost = power_of(found) > LOST_LOCK * power_of(&tones->tone[known]);
+        const bool lost = sfl_tone_power(found) > LOST_LOCK * sfl_tone_power(&tones->tone[known]);
         if (lost) {
             forget(tones, known);
         }
         return lost;
     }
     if (same_bin(tones, found->frequency, 0)) {
-        if (power_of(found) < LOST_LOCK * power_of(&tones->faint_dc)) {
+        if (sfl_tone_power(found) < LOST_LOCK * sfl_tone_power(&tones->faint_dc)) {
             return false;
         }
         for (int a = 0; a < SFL_ANTENNAS; a++) {
@@ -204,35 +148,7 @@ static bool survey_later_chunk(sfl_tones *tones, sfl_split chunk, const double *
 
 /* Following tones */
 
-static bool stands_out(const sfl_tone_level *level, double factor)
-{
-    return sfl_norm(level->amplitude) > factor * level->variance.value;
-}
-
-static bool surprises(const sfl_tone_level *level, sfl_cd miss, double variance)
-{
-    const double expected = level->variance.value + variance;
-    return sfl_norm(miss) > CERTAIN_ABOVE * expected ||
-           creal(miss * conj(level->last_miss)) > SURPRISE_ABOVE * expected;
-}
-
-static void correct(sfl_tone_level *level, sfl_cd miss, double variance, bool jumped)
-{
-    if (jumped) {
-        level->variance.value += sfl_norm(miss);
-        level->variance.rate *= 2;
-    } else if (sfl_norm(miss) > OUTLIER_ABOVE * (level->variance.value + variance)) {
-        variance = sfl_norm(miss);
-    }
-    level->last_miss = miss;
-    const sfl_kalman_gain gain = sfl_kalman_measure(&level->variance, variance);
-    level->amplitude += gain.value * miss;
-    level->change += gain.rate * miss;
-    level->subtracted =
-        stands_out(level, level->subtracted ? KEEP_SUBTRACTING_ABOVE : SUBTRACT_ABOVE);
-}
-
-/* The doubt in the other tones of this one's bin. They all see the same miss, and must share it. */
+/* The doubt in the other tones of this one's bin. */
 static double doubt_beside(const sfl_tones *tones, const sfl_tone *tone, int antenna)
 {
     double doubt = 0;
@@ -245,44 +161,19 @@ static double doubt_beside(const sfl_tones *tones, const sfl_tone *tone, int ant
     return doubt;
 }
 
-/* Returns the power that subtracting the tone added to the chunk: below 0 if it did any good. */
-static double follow(sfl_tones *tones, sfl_tone *tone, sfl_split chunk, const double *variances)
+static sfl_tone_news follow(sfl_tones *tones, sfl_tone *tone, sfl_split chunk,
+                            const double *variances)
 {
-    double added = 0;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        sfl_tone_level *level = &tone->level[a];
-        const sfl_measurement measured =
-            sfl_survey_measure(&tones->survey, &tone->wave, sfl_split_row(chunk, a));
-        const sfl_cd left = measured.amplitude;
-        added += level->subtracted ? sfl_norm(left) - sfl_norm(left + level->amplitude) : 0;
-        const sfl_cd miss = level->subtracted ? left : left - level->amplitude;
-        const double doubt = doubt_beside(tones, tone, a);
-        const bool surprised = tone != &tones->faint_dc && surprises(level, miss, variances[a]);
-        if (surprised) {
-            sfl_beat_watch(&tones->beat, &tones->survey, tone->frequency);
-        }
-        const double variance = SFL_MAX(variances[a], SCATTER_WEIGHT * measured.scatter);
-        correct(level, miss, variance + doubt, surprised && doubt == 0);
-    }
-    return added;
-}
-
-static bool has_faded(const sfl_tone *tone)
-{
-    double evidence = 0;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        evidence += sfl_norm(tone->level[a].amplitude) / tone->level[a].variance.value;
-    }
-    return evidence < FORGET_BELOW * SFL_ANTENNAS;
+    const double doubts[SFL_ANTENNAS] = {doubt_beside(tones, tone, 0),
+                                         doubt_beside(tones, tone, 1)};
+    return sfl_tone_follow(tone, &tones->survey, chunk, variances, doubts);
 }
 
 /* DC that was found in a pause may be too faint to follow under a frame while its frequency is in
  * doubt too. Its average carries on from what is known. */
 static bool pass_to_faint_dc(sfl_tones *tones, const sfl_tone *tone)
 {
-    if (stands_out(&tone->level[0], SUBTRACT_ABOVE) ||
-        stands_out(&tone->level[1], SUBTRACT_ABOVE) ||
-        bins_apart(tones, tone->frequency, 0) > DC_WITHIN_BINS) {
+    if (!sfl_tone_is_faint(tone) || bins_apart(tones, tone->frequency, 0) > DC_WITHIN_BINS) {
         return false;
     }
     for (int a = 0; a < SFL_ANTENNAS; a++) {
@@ -295,48 +186,14 @@ static bool pass_to_faint_dc(sfl_tones *tones, const sfl_tone *tone)
     return true;
 }
 
-/* Moves the turning part of the change into the frequency, where it is not an approximation, and
- * gives the turn from this chunk to the next. */
-static sfl_cd retune(sfl_tones *tones, sfl_tone *tone)
-{
-    double moment = 0;
-    double strength = DBL_MIN;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        const sfl_tone_level *level = &tone->level[a];
-        moment += cimag(level->change * conj(level->amplitude)) / level->variance.value;
-        strength += sfl_norm(level->amplitude) / level->variance.value;
-    }
-    const double radians = fmax(-1, fmin(moment / strength, 1));
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        tone->level[a].change -= I * radians * tone->level[a].amplitude;
-    }
-    const double chunk = (double)tones->survey.chunk;
-    tone->frequency += radians / (2 * M_PI * chunk);
-    if (fabs(tone->frequency - tone->wave.frequency) * chunk > STALE_WAVE_CYCLES) {
-        sfl_survey_tune(&tones->survey, &tone->wave, tone->frequency);
-    }
-    return sfl_phasor(tone->frequency * chunk);
-}
-
 static void forecast(sfl_tones *tones, sfl_tone *tone)
 {
-    const bool turns = tone != &tones->faint_dc;
-    const sfl_cd turn = turns ? retune(tones, tone) : 1;
-    for (int a = 0; a < SFL_ANTENNAS; a++) {
-        sfl_tone_level *level = &tone->level[a];
-        const double power = sfl_norm(level->amplitude);
-        level->amplitude = turn * (level->amplitude + level->change);
-        level->change *= turn;
-        level->last_miss *= turn;
-        level->variance.value *= AGEING;
-        sfl_kalman_advance(&level->variance, 1, AMPLITUDE_WANDER * power,
-                           turns ? CHANGE_WANDER * power : 0);
-        if (level->subtracted && !tones->forecasting) {
-            memset(tones->forecast.re, 0, sfl_split_bytes(SFL_ANTENNAS, tones->forecast.stride));
-            tones->forecasting = true;
-        }
+    sfl_tone_advance(tone, &tones->survey);
+    if (!tones->forecasting && (tone->level[0].subtracted || tone->level[1].subtracted)) {
+        memset(tones->forecast.re, 0, sfl_split_bytes(SFL_ANTENNAS, tones->forecast.stride));
+        tones->forecasting = true;
     }
-    add_tone(tones, tone, 1, tones->forecast);
+    sfl_tone_add(tone, &tones->survey, 1, tones->forecast);
 }
 
 static void add_dither(const sfl_tones *tones)
@@ -367,7 +224,7 @@ static bool resolve_beat(sfl_tones *tones, sfl_split chunk, sfl_tone_pair *pair)
     for (int t = 0; t <= tones->count; t++) {
         const sfl_tone *tone = t < tones->count ? &tones->tone[t] : &tones->faint_dc;
         if (is_watched(tones, tone)) {
-            add_tone(tones, tone, 1, tones->restored);
+            sfl_tone_add(tone, &tones->survey, 1, tones->restored);
         }
     }
     return sfl_beat_resolve(&tones->beat, &tones->survey, tones->restored, pair);
@@ -381,22 +238,8 @@ static void adopt(sfl_tones *tones, const sfl_tone_pair *pair)
             forget(tones, t);
         }
     }
-    const double n = pair->chunks;
     for (int t = 0; t < 2 && tones->count < SFL_MAX_TONES; t++) {
-        sfl_tone *tone = &tones->tone[tones->count++];
-        tone->frequency = pair->frequency[t];
-        sfl_survey_tune(&tones->survey, &tone->wave, tone->frequency);
-        for (int a = 0; a < SFL_ANTENNAS; a++) {
-            /* As at the end of a line that is fitted to n points. */
-            const double mean = pair->variance[a] / n;
-            const double rate = SLOPE_VARIANCE * mean / (n * n);
-            const sfl_kalman variance = {mean + rate * n * n / 4, rate * n / 2, rate};
-            tone->level[a] = (sfl_tone_level){
-                .amplitude = pair->amplitude[t][a],
-                .variance = variance,
-                .subtracted = sfl_norm(pair->amplitude[t][a]) > SUBTRACT_ABOVE * variance.value,
-            };
-        }
+        sfl_tone_start_from_pair(&tones->tone[tones->count++], &tones->survey, pair, t);
     }
     tones->chunks_to_survey = CHUNKS_TO_SETTLE;
 }
@@ -408,7 +251,7 @@ static void learn_first_chunk(sfl_tones *tones, sfl_split chunk, double *varianc
     const sfl_tone *found;
     while ((found = find(tones, chunk, variances)) && tone_at(tones, found->frequency) < 0) {
         tones->count++;
-        add_tone(tones, found, -1, chunk);
+        sfl_tone_add(found, &tones->survey, -1, chunk);
         sfl_survey_variances(&tones->survey, chunk, variances);
     }
     follow(tones, &tones->faint_dc, chunk, variances);
@@ -421,18 +264,18 @@ static void learn_later_chunk(sfl_tones *tones, sfl_split chunk, const double *v
 {
     const double variance = variances[0] + variances[1];
     const double half_of_power = variance * (double)tones->survey.chunk / 2;
-    double added = follow(tones, &tones->faint_dc, chunk, variances);
+    double harm = follow(tones, &tones->faint_dc, chunk, variances).harm;
     for (int t = tones->count - 1; t >= 0; t--) {
-        const double harm = follow(tones, &tones->tone[t], chunk, variances);
-        if (harm > half_of_power) {
+        const sfl_tone_news news = follow(tones, &tones->tone[t], chunk, variances);
+        if (news.surprised || news.harm > half_of_power) {
             sfl_beat_watch(&tones->beat, &tones->survey, tones->tone[t].frequency);
         }
-        added += harm;
-        if (pass_to_faint_dc(tones, &tones->tone[t]) || has_faded(&tones->tone[t])) {
+        harm += news.harm;
+        if (pass_to_faint_dc(tones, &tones->tone[t]) || sfl_tone_has_faded(&tones->tone[t])) {
             forget(tones, t);
         }
     }
-    if (added > half_of_power) {
+    if (harm > half_of_power) {
         forget_all(tones); /* the forecast doubled the chunk's power, as when a tone stops */
     } else if (--tones->chunks_to_survey == 0 || variance < QUIETER * tones->surveyed_variance) {
         const bool again = survey_later_chunk(tones, chunk, variances);

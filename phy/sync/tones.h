@@ -5,24 +5,9 @@
 #ifndef SFL_PHY_SYNC_TONES_H
 #define SFL_PHY_SYNC_TONES_H
 
-#include "phy/kalman.h"
-#include "phy/sync/beat.h"
+#include "phy/sync/tone.h"
 
 #define SFL_MAX_TONES 5
-
-/* A tone on one antenna, at the middle of the chunk to come. */
-typedef struct {
-    sfl_cd amplitude, change; /* the change is per chunk */
-    sfl_cd last_miss;
-    sfl_kalman variance;
-    bool subtracted; /* false while it is too faint to be sure of */
-} sfl_tone_level;
-
-typedef struct {
-    double frequency; /* cycles per sample; the wave's may lag a little */
-    sfl_wave wave;
-    sfl_tone_level level[SFL_ANTENNAS];
-} sfl_tone;
 
 typedef struct {
     sfl_survey survey;

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "common/text.h"
 #include "radio/recording/path.h"
 
 typedef struct {
@@ -166,8 +167,9 @@ static size_t match_members(const sfl_listing *listing, const char *ending, cons
     for (size_t i = 0; i < listing->count; i++) {
         const char *member = listing->names[i];
         const sfl_path base = sfl_path_base(member);
-        if (sfl_path_ends(member, ending) && (!wanted || strcmp(base.text, wanted) == 0 ||
-                                              strcmp(sfl_path_file_name(base.text), wanted) == 0)) {
+        if (sfl_text_ends_with(member, ending) &&
+            (!wanted || strcmp(base.text, wanted) == 0 ||
+             strcmp(sfl_path_file_name(base.text), wanted) == 0)) {
             *found = member;
             count++;
         }
@@ -211,7 +213,7 @@ static bool is_archive(const char *path)
     static const char *const endings[] = {SFL_ARCHIVE_ENDING, ".sigmf.gz", ".sigmf.xz",
                                           ".sigmf.zip"};
     for (size_t i = 0; i < SFL_LENGTH(endings); i++) {
-        if (sfl_path_ends(path, endings[i])) {
+        if (sfl_text_ends_with(path, endings[i])) {
             return is_file(path);
         }
     }
@@ -237,17 +239,17 @@ static sfl_path without_extension(const char *path)
 
 static sfl_status add_file(const search *where, const char *path, sfl_error *error)
 {
-    if (sfl_path_ends(path, SFL_META_ENDING)) {
+    if (sfl_text_ends_with(path, SFL_META_ENDING)) {
         return add_recording(where, path, error);
     }
-    if (sfl_path_ends(path, SFL_COLLECTION_ENDING)) {
+    if (sfl_text_ends_with(path, SFL_COLLECTION_ENDING)) {
         return add_collection(where, path, error);
     }
     if (is_archive(path)) {
         return add_archive(where, path, NULL, error);
     }
     const sfl_path meta = sfl_path_of("%s" SFL_META_ENDING, without_extension(path).text);
-    const bool is_data = sfl_path_ends(path, SFL_DATA_ENDING);
+    const bool is_data = sfl_text_ends_with(path, SFL_DATA_ENDING);
     if (is_data ? is_file(meta.text) : describes(where, meta.text, path)) {
         return add_recording(where, meta.text, error);
     }

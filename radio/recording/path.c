@@ -3,9 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #include "common/memory.h"
+#include "common/text.h"
 
 /* Ettus's examples write 16-bit samples to NAME.dat; GNU Radio's file target writes floats. */
 #define UHD_EXTENSION ".dat"
@@ -20,12 +20,6 @@ sfl_path sfl_path_of(const char *format, ...)
     vsnprintf(path.text, sizeof path.text, format, arguments);
     va_end(arguments);
     return path;
-}
-
-bool sfl_path_ends(const char *path, const char *ending)
-{
-    const size_t length = strlen(path);
-    return length >= strlen(ending) && strcasecmp(path + length - strlen(ending), ending) == 0;
 }
 
 bool sfl_path_is_standard(const char *path)
@@ -51,7 +45,7 @@ sfl_path sfl_path_base(const char *path)
         SFL_META_ENDING,    SFL_DATA_ENDING, SFL_COLLECTION_ENDING,
         SFL_ARCHIVE_ENDING, ".sigmf-",       "."};
     for (size_t i = 0; i < SFL_LENGTH(endings); i++) {
-        if (sfl_path_ends(path, endings[i])) {
+        if (sfl_text_ends_with(path, endings[i])) {
             return sfl_path_of("%.*s", (int)(strlen(path) - strlen(endings[i])), path);
         }
     }
@@ -74,7 +68,7 @@ bool sfl_path_is_raw(const char *path)
 {
     static const char *const endings[] = {UHD_EXTENSION, ".bin", ".raw", ".iq"};
     for (size_t i = 0; i < SFL_LENGTH(endings); i++) {
-        if (sfl_path_ends(path, endings[i])) {
+        if (sfl_text_ends_with(path, endings[i])) {
             return true;
         }
     }
@@ -95,5 +89,5 @@ sfl_status sfl_path_datatype(sfl_datatype *out, bool *assumed, const char *path,
     }
     *assumed = true;
     return sfl_datatype_parse(
-        out, sfl_path_ends(path, UHD_EXTENSION) ? UHD_DATATYPE : USUAL_DATATYPE, error);
+        out, sfl_text_ends_with(path, UHD_EXTENSION) ? UHD_DATATYPE : USUAL_DATATYPE, error);
 }

@@ -18,9 +18,6 @@ typedef struct {
 
 sfl_path sfl_path_of(const char *format, ...) SFL_PRINTF(1, 2);
 
-/* Letter case makes no difference. */
-bool sfl_path_ends(const char *path, const char *ending);
-
 /* Standard input or output. */
 bool sfl_path_is_standard(const char *path);
 

@@ -315,7 +315,7 @@ int64_t sfl_reader_seek(sfl_reader *reader, int64_t time)
     return reader->time - reader->origin;
 }
 
-static size_t decode_run(const sfl_reader *reader, const sfl_track *track, const sfl_run *run,
+static size_t decode_run(const sfl_reader *reader, const sfl_track *track, const sfl_stretch *run,
                          const sfl_block *block)
 {
     sfl_cf *targets[SFL_MAX_RECORDED_CHANNELS] = {0};
@@ -338,7 +338,7 @@ sfl_status sfl_reader_read(sfl_reader *reader, sfl_block *block, sfl_read_result
         return SFL_OK;
     }
     block->count = SFL_MIN(block->count, (size_t)(reader->end - reader->time));
-    sfl_run runs[SFL_ANTENNAS] = {0};
+    sfl_stretch runs[SFL_ANTENNAS] = {0};
     for (size_t t = 0; t < reader->used_count; t++) {
         SFL_TRY(sfl_track_peek(reader->used[t], &runs[t], error));
         block->count = SFL_MIN(block->count, runs[t].count);

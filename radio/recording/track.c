@@ -85,11 +85,11 @@ int64_t sfl_track_seek(sfl_track *track, int64_t time)
     }
 }
 
-sfl_status sfl_track_peek(sfl_track *track, sfl_run *run, sfl_error *error)
+sfl_status sfl_track_peek(sfl_track *track, sfl_stretch *run, sfl_error *error)
 {
     const sfl_capture *capture = &track->metadata.captures[track->capture];
     const int64_t left = capture_end(track, track->capture) - track->position;
-    *run = (sfl_run){.freq_hz = capture->freq_hz, .ended = left <= 0};
+    *run = (sfl_stretch){.freq_hz = capture->freq_hz, .ended = left <= 0};
     if (run->ended) {
         return SFL_OK;
     }

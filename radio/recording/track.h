@@ -19,7 +19,7 @@ typedef struct {
     const uint8_t *bytes;
     double freq_hz;
     bool ended;
-} sfl_run;
+} sfl_stretch;
 
 /* Once `metadata` and `input` are set: works out the length, and drops captures that lie past it.
  */
@@ -33,6 +33,6 @@ int64_t sfl_track_samples_before(const sfl_track *track, int64_t time);
 int64_t sfl_track_seek(sfl_track *track, int64_t time);
 
 /* The samples at the place sought. */
-sfl_status sfl_track_peek(sfl_track *track, sfl_run *run, sfl_error *error);
+sfl_status sfl_track_peek(sfl_track *track, sfl_stretch *run, sfl_error *error);
 
 #endif

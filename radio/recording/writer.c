@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "common/text.h"
 #include "radio/recording/metadata_writer.h"
 #include "radio/recording/target.h"
 
@@ -49,7 +50,7 @@ struct sfl_recording_writer {
 static void lay_out_sigmf(sfl_recording_layout *layout, const char *path, size_t antennas)
 {
     const sfl_path base = sfl_path_base(path);
-    const bool is_collection = sfl_path_ends(path, SFL_COLLECTION_ENDING);
+    const bool is_collection = sfl_text_ends_with(path, SFL_COLLECTION_ENDING);
     layout->count = is_collection ? antennas : 1;
     if (is_collection) {
         layout->collection = sfl_path_of("%s", path);
@@ -74,7 +75,7 @@ static sfl_status lay_out(sfl_recording_layout *layout, const char *path, const 
         return sfl_refuse(error, "\"%s\" names no file to record to; use a name such as cap%s",
                           path, SFL_META_ENDING);
     }
-    if (sfl_path_ends(path, SFL_ARCHIVE_ENDING)) {
+    if (sfl_text_ends_with(path, SFL_ARCHIVE_ENDING)) {
         return sfl_refuse(error,
                           "%s: an archive would not survive a crash, so sflink writes none; use "
                           "%s-meta, and pack the two files with tar afterwards",

@@ -47,7 +47,7 @@ static void read_track(sfl_track *track)
     const size_t stride = track->metadata.channels * sfl_datatype_bytes(&track->metadata.datatype);
     int64_t samples = 0;
     int64_t time = track->metadata.captures[0].time;
-    for (sfl_run run = {0}; !run.ended; time += (int64_t)run.count) {
+    for (sfl_stretch run = {0}; !run.ended; time += (int64_t)run.count) {
         const int64_t next = sfl_track_seek(track, time);
         holds(next >= time);
         time = next;
