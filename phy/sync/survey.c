@@ -42,8 +42,12 @@ sfl_cd sfl_survey_measure_part(const sfl_survey *survey, const sfl_wave *wave, s
     return (sfl_cd)sum / (double)count;
 }
 
-sfl_measurement sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave,
-                                   sfl_split samples)
+sfl_cd sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples)
+{
+    return sfl_survey_measure_part(survey, wave, samples, 0, survey->chunk);
+}
+
+double sfl_survey_scatter(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples)
 {
     const size_t length = survey->chunk / PARTS;
     sfl_cd mean = 0;
@@ -54,7 +58,7 @@ sfl_measurement sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wav
         mean += amplitude / PARTS;
         power += sfl_norm(amplitude) / PARTS;
     }
-    return (sfl_measurement){mean, (power - sfl_norm(mean)) / (PARTS - 1)};
+    return (power - sfl_norm(mean)) / (PARTS - 1);
 }
 
 void sfl_survey_variances(const sfl_survey *survey, sfl_split chunk, double variances[SFL_ANTENNAS])

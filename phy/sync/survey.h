@@ -25,11 +25,6 @@ typedef enum {
     SFL_UNSTEADY_TONE, /* too strong for a line of the sync signal; it may be two that beat */
 } sfl_finding;
 
-typedef struct {
-    sfl_cd amplitude;
-    double scatter; /* its variance, judged by how the parts of the chunk disagree */
-} sfl_measurement;
-
 static inline double sfl_norm(sfl_cd value)
 {
     return creal(value) * creal(value) + cimag(value) * cimag(value);
@@ -40,10 +35,12 @@ void sfl_survey_init(sfl_survey *survey, size_t chunk, sfl_arena *arena);
 void sfl_survey_tune(const sfl_survey *survey, sfl_wave *wave, double frequency);
 
 /* The amplitude of the wave in one antenna's chunk, and in a part of it. */
-sfl_measurement sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave,
-                                   sfl_split samples);
+sfl_cd sfl_survey_measure(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples);
 sfl_cd sfl_survey_measure_part(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples,
                                size_t first, size_t count);
+
+/* The variance of that amplitude, judged by how the parts of the chunk disagree. */
+double sfl_survey_scatter(const sfl_survey *survey, const sfl_wave *wave, sfl_split samples);
 
 /* The variance of such an amplitude on each antenna, if all of the rows [antenna] are noise. */
 void sfl_survey_variances(const sfl_survey *survey, sfl_split chunk,

@@ -10,6 +10,7 @@
 #define KEEP_SUBTRACTING_ABOVE 8
 #define OUTLIER_ABOVE 4
 #define FORGET_BELOW 3
+#define SUSPECT_ABOVE 2 /* a lesser miss is not worth the cost of measuring its scatter */
 
 /* Per chunk: how a tone's amplitude and its change may wander, relative to its power, and how old
  * measurements lose weight. */
@@ -39,12 +40,12 @@ void sfl_tone_start(sfl_tone *tone, const sfl_survey *survey, sfl_split chunk,
 {
     tone->frequency = tone->wave.frequency;
     for (int a = 0; a < SFL_ANTENNAS; a++) {
-        const sfl_measurement measured =
-            sfl_survey_measure(survey, &tone->wave, sfl_split_row(chunk, a));
-        const sfl_cd amplitude = measured.amplitude;
+        const sfl_split samples = sfl_split_row(chunk, a);
+        const sfl_cd amplitude = sfl_survey_measure(survey, &tone->wave, samples);
         const double rest = variances[a] - sfl_norm(amplitude) / (double)survey->chunk;
         const double variance = SFL_MAX(rest, variances[a] * FLT_EPSILON);
-        const double doubt = fmax(variance, FIRST_SCATTER_WEIGHT * measured.scatter);
+        const double doubt =
+            fmax(variance, FIRST_SCATTER_WEIGHT * sfl_survey_scatter(survey, &tone->wave, samples));
         tone->level[a] = (sfl_tone_level){
             .amplitude = amplitude,
             .variance = {.value = doubt, .rate = SLOPE_VARIANCE * doubt},
@@ -116,14 +117,17 @@ sfl_tone_news sfl_tone_follow(sfl_tone *tone, const sfl_survey *survey, sfl_spli
     sfl_tone_news news = {0};
     for (int a = 0; a < SFL_ANTENNAS; a++) {
         sfl_tone_level *level = &tone->level[a];
-        const sfl_measurement measured =
-            sfl_survey_measure(survey, &tone->wave, sfl_split_row(chunk, a));
-        const sfl_cd left = measured.amplitude;
+        const sfl_split samples = sfl_split_row(chunk, a);
+        const sfl_cd left = sfl_survey_measure(survey, &tone->wave, samples);
         news.harm += level->subtracted ? sfl_norm(left) - sfl_norm(left + level->amplitude) : 0;
         const sfl_cd miss = level->subtracted ? left : left - level->amplitude;
         const bool surprised = !tone->fixed && surprises(level, miss, variances[a]);
         news.surprised |= surprised;
-        const double variance = SFL_MAX(variances[a], SCATTER_WEIGHT * measured.scatter);
+        double variance = variances[a];
+        if (sfl_norm(miss) > SUSPECT_ABOVE * variance) {
+            variance =
+                fmax(variance, SCATTER_WEIGHT * sfl_survey_scatter(survey, &tone->wave, samples));
+        }
         correct(level, miss, variance + doubts[a], surprised && doubts[a] == 0);
     }
     return news;
