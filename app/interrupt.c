@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #include "common/clock.h"
+#include "radio/recording/target.h"
 
 /* timeout(1) signals both the process and its group, which is one request and not two. */
 #define SAME_REQUEST_NS (500 * SFL_NS_PER_MS)
@@ -13,6 +14,7 @@ static _Atomic int64_t requested_ns;
 
 static void on_signal(int number)
 {
+    sfl_target_hurry();
     const int64_t now_ns = sfl_now_ns();
     int64_t first_ns = 0;
     if (!atomic_compare_exchange_strong(&requested_ns, &first_ns, now_ns) &&

@@ -64,8 +64,6 @@ static void check_antennas(sfl_hints *hints, const sfl_report *report)
     if (report->radio.rx_antennas < SFL_ANTENNAS) {
         return;
     }
-    check_balance(hints, "RX", frames->score.signal);
-
     const double *noise = frames->score.noise;
     const int noisy = noise[1] > noise[0];
     const double excess_db = sfl_to_db(noise[noisy] / noise[!noisy]);
@@ -74,6 +72,9 @@ static void check_antennas(sfl_hints *hints, const sfl_report *report)
     if (excess_db > IMBALANCE_DB && snr_gap_db > IMBALANCE_DB) {
         add(hints, "RX %d is %.0f dB noisier than RX %d: look for interference on that chain",
             noisy, excess_db, !noisy);
+    } else {
+        /* Only here, since loud noise on one antenna would pass for signal. */
+        check_balance(hints, "RX", frames->score.signal);
     }
 }
 
