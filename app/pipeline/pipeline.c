@@ -116,7 +116,7 @@ static sfl_status set_up(sfl_pipeline *pipeline, sfl_settings *settings, sfl_err
     report->sends = run->plan.role & SFL_RADIO_SENDS;
     report->receives = run->plan.role & SFL_RADIO_RECEIVES;
     report->is_replay = run->is_replay = !report->sends && sfl_radio_is(&settings->radio, "file");
-    report->is_emulated = sfl_radio_is(&settings->radio, "sim");
+    report->is_emulated = run->is_emulated = sfl_radio_is(&settings->radio, "sim");
     run->has_peer = sfl_radio_is(&settings->radio, "zmq");
     pipeline->radio_params = settings->radio;
     pipeline->radio_params.seed = (uint64_t)settings->seed;

@@ -3,7 +3,7 @@
 #include "common/cpu.h"
 
 /* A live queue rides out stalls; a replay's is small, to stay in the cache. 16 bytes a sample. */
-#define LIVE_QUEUE_S 0.2
+#define LIVE_QUEUE_S 0.3
 #define LEAST_LIVE_QUEUE_SAMPLES (1 << 18)
 #define MOST_LIVE_QUEUE_SAMPLES (1 << 21)
 #define REPLAY_QUEUE_SAMPLES (1 << 17)
@@ -48,9 +48,10 @@ static sfl_status create_sample_queue(sfl_rx *rx, sfl_error *error)
         sfl_ring_favour_throughput(rx->blocks);
         return SFL_OK;
     }
-    const int64_t wanted = sfl_run_seconds_to_samples(run, LIVE_QUEUE_S * 1.5);
-    const int64_t samples =
-        SFL_MIN(SFL_MAX(wanted, LEAST_LIVE_QUEUE_SAMPLES), MOST_LIVE_QUEUE_SAMPLES);
+    /* The emulator has a deep buffer of its own, and the two must fit in memory together. */
+    const int64_t most = MOST_LIVE_QUEUE_SAMPLES / (run->is_emulated ? 2 : 1);
+    const int64_t wanted = sfl_run_seconds_to_samples(run, LIVE_QUEUE_S);
+    const int64_t samples = SFL_MIN(SFL_MAX(wanted, LEAST_LIVE_QUEUE_SAMPLES), most);
     SFL_TRY(sfl_sample_queue_create(&rx->blocks, (size_t)samples, rx->block_samples, error));
     const double queue_s =
         (double)(sfl_ring_slots(rx->blocks) * rx->block_samples) / run->info.rate_hz;
