@@ -222,9 +222,29 @@ static size_t zero_invalid(sfl_cf *samples, size_t count)
     return invalid;
 }
 
+/* Two antennas of 16-bit integers, as USRPs give them, in one pass. They are always valid. */
+static void decode_i16_pair(const uint8_t *restrict bytes, size_t count, float scale,
+                            float *restrict first, float *restrict second)
+{
+    for (size_t i = 0; i < count; i++) {
+        int16_t parts[4];
+        for (size_t p = 0; p < SFL_LENGTH(parts); p++) {
+            memcpy(&parts[p], bytes + (4 * i + p) * sizeof parts[0], sizeof parts[0]);
+        }
+        first[2 * i] = (float)parts[0] * scale;
+        first[2 * i + 1] = (float)parts[1] * scale;
+        second[2 * i] = (float)parts[2] * scale;
+        second[2 * i + 1] = (float)parts[3] * scale;
+    }
+}
+
 size_t sfl_datatype_decode(const sfl_datatype *type, const uint8_t *bytes, size_t channels,
                            size_t count, sfl_cf *const *out)
 {
+    if (type->component == SFL_I16 && is_host_order(type) && channels == 2 && out[0] && out[1]) {
+        decode_i16_pair(bytes, count, 1 / full_scale(type), (float *)out[0], (float *)out[1]);
+        return 0;
+    }
     const bool is_native = type->component == SFL_F32 && is_host_order(type);
     const size_t piece_instants = PIECE / (2 * channels);
     size_t invalid = 0;
