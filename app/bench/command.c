@@ -9,7 +9,7 @@
 #include "app/output/progress.h"
 #include "common/cpu.h"
 
-#define DEFAULT_MEASURED_S 5
+#define DEFAULT_MEASURED_S 3
 
 /* The emulator's own lead is set for a link that never loses a frame, and would dwarf the rest. */
 #define EMULATOR_LEAD_S 0.01

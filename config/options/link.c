@@ -56,7 +56,7 @@ static const sfl_option options[] = {
         .unit = "s",
         .min = 1e-6,
         .max = 1e8,
-        .help = "Stop after this much air time; with no other end, link and bench take 5 s",
+        .help = "Stop after this much air time; with no other end, link takes 5 s and bench 3 s",
     },
     {
         .name = "gap",
