@@ -26,7 +26,7 @@ static void print_path(FILE *out, const double *gain_db, double top_db, int widt
 
 static void print_channel(FILE *out, const sfl_report *report)
 {
-    sfl_response response;
+    sfl_band_response response;
     sfl_response_of(&response, &report->frames.taps);
     double top_db = -INFINITY;
     for (int path = 0; path < SFL_ANTENNAS * SFL_ANTENNAS; path++) {

@@ -79,7 +79,7 @@ static void add_channel(figure *self, const sfl_report *report)
     begin_panel(self, (sfl_panel){.title = "Channel near the end of the run",
                                   .x_label = "Offset (MHz)",
                                   .y_label = "Gain (dB)"});
-    sfl_response response;
+    sfl_band_response response;
     sfl_response_of(&response, &report->frames.taps);
     for (int tx = 0; tx < SFL_ANTENNAS; tx++) {
         for (int rx = 0; rx < report->radio.rx_antennas; rx++) {

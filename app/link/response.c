@@ -23,7 +23,7 @@ static double condition_db(double energy, double determinant)
     return fmin(2 * sfl_to_db(half + sqrt(half * half - 1)), WORST_CONDITION_DB);
 }
 
-void sfl_response_of(sfl_response *response, const sfl_taps *taps)
+void sfl_response_of(sfl_band_response *response, const sfl_taps *taps)
 {
     double power[SFL_ANTENNAS][SFL_ANTENNAS] = {{0}};
     for (int i = 0; i < SFL_RESPONSE_POINTS; i++) {

@@ -12,8 +12,8 @@ typedef struct {
     double mean_gain_db[SFL_ANTENNAS][SFL_ANTENNAS];
     double condition_db[SFL_RESPONSE_POINTS]; /* 20 log10 of the ratio of the singular values */
     double median_condition_db;
-} sfl_response;
+} sfl_band_response;
 
-void sfl_response_of(sfl_response *response, const sfl_taps *taps);
+void sfl_response_of(sfl_band_response *response, const sfl_taps *taps);
 
 #endif

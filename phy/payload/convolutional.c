@@ -21,12 +21,12 @@
 static const uint8_t sent_of_period[PERIOD_SENT] = {0, 1, 2, 5};
 
 typedef struct {
-    sfl_trellis trellis;
+    sfl_viterbi_trellis trellis;
     sfl_viterbi_kernel *viterbi;
     int word_bits;
     bool is_punctured;
     size_t message_bytes;
-    sfl_split words;
+    sfl_block_split words;
     size_t bits_sent, steps_done;
 
     /* The interleaver: bit j of a block is bit places[j] of its codewords. */

@@ -25,7 +25,7 @@ typedef struct {
     int lanes;
     int narrow_bits, wide_lanes; /* the first `wide_lanes` have symbols of one bit more */
     int rate;                    /* position in parity_periods */
-    sfl_split data_columns;
+    sfl_block_split data_columns;
 } layout;
 
 typedef struct {

@@ -52,25 +52,25 @@ extern const sfl_scheme sfl_convolutional_scheme;
 /* Shares things out among the fewest blocks, as evenly as can be, the larger blocks first. */
 typedef struct {
     size_t things, blocks; /* still to come */
-} sfl_split;
+} sfl_block_split;
 
 static inline size_t sfl_divide_up(size_t value, size_t divisor)
 {
     return (value + divisor - 1) / divisor;
 }
 
-static inline sfl_split sfl_split_evenly(size_t things, size_t most_in_block)
+static inline sfl_block_split sfl_split_evenly(size_t things, size_t most_in_block)
 {
-    return (sfl_split){things, sfl_divide_up(things, most_in_block)};
+    return (sfl_block_split){things, sfl_divide_up(things, most_in_block)};
 }
 
 /* The size of the next block; 0 after the last. */
-static inline size_t sfl_split_peek(const sfl_split *split)
+static inline size_t sfl_split_peek(const sfl_block_split *split)
 {
     return split->blocks ? sfl_divide_up(split->things, split->blocks) : 0;
 }
 
-static inline size_t sfl_split_take(sfl_split *split)
+static inline size_t sfl_split_take(sfl_block_split *split)
 {
     const size_t things = sfl_split_peek(split);
     split->things -= things;

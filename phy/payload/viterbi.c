@@ -23,7 +23,7 @@ void sfl_conv_encode(const uint8_t *bytes, size_t count, size_t first, size_t en
     }
 }
 
-void sfl_trellis_reset(sfl_trellis *trellis)
+void sfl_trellis_reset(sfl_viterbi_trellis *trellis)
 {
     for (int state = 0; state < SFL_CONV_STATES; state++) {
         trellis->metrics[state] = state == 0 ? 0 : WRONG_START;
@@ -44,7 +44,7 @@ static uint64_t gather_bits(const uint8_t flags[SFL_CONV_STATES])
     return bits;
 }
 
-static uint64_t advance(sfl_trellis *trellis, int16_t soft_a, int16_t soft_b)
+static uint64_t advance(sfl_viterbi_trellis *trellis, int16_t soft_a, int16_t soft_b)
 {
     int16_t next[SFL_CONV_STATES];
     uint8_t from_high[SFL_CONV_STATES];
@@ -65,7 +65,8 @@ static uint64_t advance(sfl_trellis *trellis, int16_t soft_a, int16_t soft_b)
     return gather_bits(from_high);
 }
 
-void sfl_viterbi_plain(sfl_trellis *trellis, const int16_t *soft, size_t steps, uint64_t *choices)
+void sfl_viterbi_plain(sfl_viterbi_trellis *trellis, const int16_t *soft, size_t steps,
+                       uint64_t *choices)
 {
     for (size_t step = 0; step < steps; step++) {
         if (step % SFL_VITERBI_RUN == 0) {
@@ -107,7 +108,7 @@ void sfl_conv_decode_short(sfl_viterbi_kernel *kernel, const float *llrs, uint8_
     for (size_t i = 0; i < 2 * steps; i++) {
         soft[i] = sfl_soft_bit(scale * llrs[i]);
     }
-    sfl_trellis trellis;
+    sfl_viterbi_trellis trellis;
     sfl_trellis_reset(&trellis);
     uint64_t choices[SFL_CONV_STEPS(SFL_CONV_SHORT_BYTES)];
     kernel(&trellis, soft, steps, choices);

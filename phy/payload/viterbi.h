@@ -41,14 +41,14 @@ typedef struct {
     _Alignas(64) int16_t metrics[SFL_CONV_STATES];
     /* +1 or -1 for A and B on the branch from i to 2i. The other three follow by symmetry. */
     int16_t signs[2][SFL_CONV_BUTTERFLIES];
-} sfl_trellis;
+} sfl_viterbi_trellis;
 
 /* Starts in state 0. */
-void sfl_trellis_reset(sfl_trellis *trellis);
+void sfl_trellis_reset(sfl_viterbi_trellis *trellis);
 
 /* Takes `soft` as [steps][2], positive for a 0. In the choices of a step, bit i is set if state 2i
  * came from i + 32, and bit 32 + i likewise for state 2i + 1. */
-typedef void sfl_viterbi_kernel(sfl_trellis *trellis, const int16_t *soft, size_t steps,
+typedef void sfl_viterbi_kernel(sfl_viterbi_trellis *trellis, const int16_t *soft, size_t steps,
                                 uint64_t *choices);
 sfl_viterbi_kernel sfl_viterbi_plain, sfl_viterbi_avx2, sfl_viterbi_avx512;
 

@@ -12,7 +12,8 @@ static uint64_t gather_bits(const __m256i flags[2])
     return (uint32_t)_mm256_movemask_epi8(_mm256_permute4x64_epi64(bytes, _MM_SHUFFLE(3, 1, 2, 0)));
 }
 
-void sfl_viterbi_avx2(sfl_trellis *trellis, const int16_t *soft, size_t steps, uint64_t *choices)
+void sfl_viterbi_avx2(sfl_viterbi_trellis *trellis, const int16_t *soft, size_t steps,
+                      uint64_t *choices)
 {
     const __m256i *signs_a = (const __m256i *)trellis->signs[0];
     const __m256i *signs_b = (const __m256i *)trellis->signs[1];

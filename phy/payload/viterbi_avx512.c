@@ -2,7 +2,8 @@
 
 #include "phy/payload/viterbi.h"
 
-void sfl_viterbi_avx512(sfl_trellis *trellis, const int16_t *soft, size_t steps, uint64_t *choices)
+void sfl_viterbi_avx512(sfl_viterbi_trellis *trellis, const int16_t *soft, size_t steps,
+                        uint64_t *choices)
 {
     /* Where each new state lies in the even results followed by the odd ones. */
     int16_t places[SFL_CONV_STATES];

@@ -62,7 +62,7 @@ static void condition_number_of_a_known_matrix(void **state)
     taps.at[0][1][1] = 2 * 0.8F * I;
     taps.at[1][0][1] = 0.2F * 0.8F * I;
     taps.at[1][1][1] = 0.2F * 0.6F;
-    sfl_response response;
+    sfl_band_response response;
     sfl_response_of(&response, &taps);
     require_near(response.median_condition_db, 20, 1e-3);
     require_near(response.mean_gain_db[0][1], 20 * log10(1.6), 1e-3);

@@ -80,6 +80,19 @@ class Data(ProgramTest):
             for text in "Spectrum", "TX 1 to RX 0", title:
                 self.assertIn(text, (self.folder / "p.svg").read_text())
 
+    def test_an_interrupt_ends_a_write_to_a_stalled_pipe(self):
+        for command in ("tx", "--radio", "file:-"), (*LINK, "--out", "-"):
+            with self.subTest(command), subprocess.Popen(
+                    [SFLINK, *command, "--duration", "1e6"], stdout=subprocess.PIPE,
+                    stderr=subprocess.PIPE) as run:
+                try:
+                    run.stderr.readline()
+                    run.send_signal(signal.SIGINT)
+                    self.assertIn(run.wait(timeout=100), (0, 1))
+                    self.assertIn(b"Frames", run.stderr.read())
+                finally:
+                    run.kill()
+
     def test_a_full_disk_fails_with_the_summary(self):
         done = self.sflink(*LINK, "--frames", 3, "--out", "/dev/full", status=1)
         self.assertIn("No space left", done.stderr)

@@ -295,7 +295,7 @@ static void viterbi_kernels_make_the_choices_of_exact_arithmetic(void **state)
     for (sfl_kernels kernels = SFL_KERNELS_PLAIN; kernels <= sfl_kernels_best(); kernels++) {
         sfl_error error;
         require_ok(sfl_kernels_force(kernels, &error));
-        sfl_trellis trellis;
+        sfl_viterbi_trellis trellis;
         sfl_trellis_reset(&trellis);
         for (size_t done = 0, steps; done < STEPS; done += steps) {
             const size_t wanted = 1 + (size_t)sfl_random_index(&rng, 70);
